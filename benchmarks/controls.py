@@ -12,7 +12,7 @@ from benchmarks.browser import chromium, serve, settle
 from benchmarks.measuring import Row
 from risk_engine.methods.registry import METHODS
 from vardesk.resources import APP
-from vardesk.ui.frame import PAGES
+from vardesk.ui.shell.frame import PAGES
 
 # The developer's toolbar brings the key that reruns a page unchanged.
 _SERVER = [sys.executable, "-m", "streamlit", "run", str(APP), "--server.headless=true"]

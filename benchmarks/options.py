@@ -9,7 +9,7 @@ import QuantLib as ql
 
 from benchmarks.measuring import Row, peak_megabytes, timed
 from risk_engine import load_market, read_positions, value_at_risk
-from risk_engine.forecasting import Revalued
+from risk_engine.measures.forecasting import Revalued
 
 OPTIONS, SCENARIOS = 10_000, 100_000
 CURRENCIES = ["EUR", "USD", "CHF", "GBP", "JPY", "CZK", "HUF", "SEK", "NOK", "CAD"]

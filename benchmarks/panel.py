@@ -20,17 +20,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import stats
 
 from risk_engine.backtest.rolling import rolling_var
-from risk_engine.bundled import bundled_market
+from risk_engine.backtest.statistics.battery import assess
+from risk_engine.backtest.statistics.coverage import exceptions_of
+from risk_engine.backtest.statistics.traffic_light import rolling_traffic_light
 from risk_engine.files.positions import read_positions
 from risk_engine.files.prices import read_prices
-from risk_engine.history import LONGEST_GAP_DAYS
-from risk_engine.market import Market
+from risk_engine.inputs.bundled import bundled_market
+from risk_engine.inputs.market import Market
 from risk_engine.methods.volatility_filter import scenario_scales
+from risk_engine.pricing.history import LONGEST_GAP_DAYS
 from risk_engine.settings import Settings
 from risk_engine.types import Floats
-from risk_engine.validation.battery import assess
-from risk_engine.validation.coverage import exceptions_of
-from risk_engine.validation.traffic_light import rolling_traffic_light
 
 PANEL = Path(__file__).with_name("panel.csv")
 SHARES = Path(__file__).resolve().parents[2] / "shared" / "data" / "wse"

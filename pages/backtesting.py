@@ -1,6 +1,7 @@
 """Past forecasts against what happened: ours, or another system's."""
 
-from vardesk.ui import backtesting, frame, show
+from vardesk.ui import backtesting
+from vardesk.ui.shell import frame, show
 
 with frame.page("Backtesting") as desk:
     backtest = backtesting.chosen_backtest(desk)

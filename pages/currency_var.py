@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from vardesk.ui import currency_var, frame, show
+from vardesk.ui import currency_var
+from vardesk.ui.shell import frame, show
 from vardesk.views import var
 
 with frame.page("Currency VaR") as desk:

@@ -1,8 +1,8 @@
 """How uncertain a VaR estimate is under geometric Brownian motion, and how it has fared."""
 
-from vardesk.ui import frame, show
-from vardesk.ui.gbm_interval import interval_view
-from vardesk.ui.gbm_study import instrument_view, many_view
+from vardesk.ui.gbm.interval import interval_view
+from vardesk.ui.gbm.study import instrument_view, many_view
+from vardesk.ui.shell import frame, show
 
 VIEWS = {
     "VaR and its interval": interval_view,

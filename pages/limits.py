@@ -1,9 +1,10 @@
 """Limits, the open position, and estimates of capital."""
 
-from vardesk.ui import capital, frame, limits, show
+from vardesk.ui.limits import capital, use
+from vardesk.ui.shell import frame, show
 
 VIEWS = {
-    "Limits": limits.draw,
+    "Limits": use.draw,
     "Open position": capital.open_position,
     "Capital": capital.estimates,
 }

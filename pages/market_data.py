@@ -1,8 +1,9 @@
 """Where prices come from, and whether they can be trusted."""
 
-from vardesk.ui import frame, market_quality, market_sources
+from vardesk.ui.market_data import quality, sources
+from vardesk.ui.shell import frame
 
 with frame.page("Market data", own_settings=True) as desk:
-    market_sources.official_source(desk)
-    market_sources.additions(desk)
-    market_quality.report(desk)
+    sources.official_source(desk)
+    sources.additions(desk)
+    quality.report(desk)

@@ -2,14 +2,15 @@
 
 import streamlit as st
 
-from vardesk.ui import frame, position_grid, position_sources, position_summary, state
+from vardesk.ui.portfolio import grid, sources, summary
+from vardesk.ui.shell import frame, state
 
 with frame.page("Portfolio") as desk:
-    position_sources.load(desk.settings.base)
+    sources.load(desk.settings.base)
     # The description stands above the grid, but tells the positions as the grid leaves them.
     description = st.container()
-    position_grid.edit(desk.settings.base)
+    grid.edit(desk.settings.base)
     with description:
-        position_summary.describe(state.portfolio())
+        summary.describe(state.portfolio())
     if state.portfolio().symbols:
-        position_summary.share_prices(desk)
+        summary.share_prices(desk)

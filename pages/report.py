@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from vardesk.ui import frame, report
+from vardesk.ui import report
+from vardesk.ui.shell import frame
 
 with frame.page("Report and workspace") as desk:
     introduction = st.container()

@@ -1,6 +1,7 @@
 """The book under real episodes, its own worst periods, and typed shocks."""
 
-from vardesk.ui import frame, show, stress
+from vardesk.ui import stress
+from vardesk.ui.shell import frame, show
 
 with frame.page("Stress") as desk:
     desk.introduce()

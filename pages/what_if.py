@@ -1,6 +1,7 @@
 """Try a trade, find hedges, and see what has changed VaR."""
 
-from vardesk.ui import frame, show, what_if
+from vardesk.ui import what_if
+from vardesk.ui.shell import frame, show
 
 with frame.page("What-if and changes") as desk:
     desk.introduce()

@@ -8,15 +8,15 @@ print(result.var, result.es, result.warnings)
 
 from risk_engine.api import run_backtest, validate, value_at_risk
 from risk_engine.backtest.review import Backtest
-from risk_engine.decomposition import Contributions, contributions
 from risk_engine.errors import RiskError
 from risk_engine.files.options import ReadOptions
 from risk_engine.files.positions import read_positions
-from risk_engine.market import Market
-from risk_engine.portfolio import Portfolio
+from risk_engine.inputs.market import Market
+from risk_engine.inputs.portfolio import Portfolio
+from risk_engine.measures.contributions import Contributions, contributions
+from risk_engine.measures.var import VarResult
 from risk_engine.settings import Settings
 from risk_engine.sources.load import load_market
-from risk_engine.var import VarResult
 from risk_engine.version import __version__
 
 __all__ = [

@@ -12,14 +12,14 @@ from risk_engine.files.options import AS_FOUND, ReadOptions
 from risk_engine.files.positions import read_positions
 from risk_engine.files.source import Source
 from risk_engine.files.var_series import read_var_series
-from risk_engine.market import Market
-from risk_engine.portfolio import Portfolio
-from risk_engine.quality.review import needed_series
+from risk_engine.inputs.market import Market
+from risk_engine.inputs.portfolio import Portfolio
+from risk_engine.measures.var import VarResult, measure
+from risk_engine.pricing.valuation import value_book
 from risk_engine.settings import Settings, as_date
 from risk_engine.sources.load import load_market
+from risk_engine.sources.quality.review import needed_series
 from risk_engine.types import Progress, no_progress
-from risk_engine.valuation import value_book
-from risk_engine.var import VarResult, measure
 
 MarketSource: TypeAlias = Market | Source | Sequence[Source]
 

@@ -89,6 +89,11 @@ class Settings:
         return round(1 - self.confidence, 14)
 
 
+def fewest_outcomes(alpha: float) -> int:
+    """How many scenarios it takes to reach the quantile at a tolerance level."""
+    return math.ceil(round(1 / alpha - 1, 9))
+
+
 def as_date(value: date | str | None) -> date | None:
     """A date from a date, a timestamp or ISO text."""
     if isinstance(value, datetime):

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import settings
 
 from risk_engine import Market, read_positions
-from risk_engine.bundled import bundled_market
 from risk_engine.files.source import Upload
+from risk_engine.inputs.bundled import bundled_market
 from vardesk.cli.main import main
 
 ROOT = Path(__file__).parent.parent

@@ -51,7 +51,7 @@ print(*sys.modules)
     loaded = set(
         subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split()
     )
-    assert "risk_engine.var" in loaded
+    assert "risk_engine.measures.var" in loaded
     assert not loaded & {
         "streamlit",
         "plotly",

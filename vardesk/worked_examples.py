@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from datetime import date
 
-from risk_engine.committee.capital import CapitalRules
 from risk_engine.files.positions import read_positions
-from risk_engine.limits import Limit
-from risk_engine.portfolio import Portfolio
+from risk_engine.inputs.capital_rules import CapitalRules
+from risk_engine.inputs.limits import Limit
+from risk_engine.inputs.portfolio import Portfolio
 from vardesk.resources import EXAMPLES as FOLDER
 
 

@@ -5,14 +5,20 @@ from datetime import date
 
 import pandas as pd
 
-from risk_engine.book import needs
 from risk_engine.errors import RiskError, ShortHistoryError
-from risk_engine.history import History, align
-from risk_engine.market import Market
-from risk_engine.portfolio import CONTRACT_TYPES, Portfolio
+from risk_engine.inputs.market import Market
+from risk_engine.inputs.portfolio import CONTRACT_TYPES, Portfolio
+from risk_engine.pricing import needs
+from risk_engine.pricing.history import History, align
+from risk_engine.pricing.valuation import (
+    Valuation,
+    factor_series,
+    history_around,
+    value_book,
+    value_on,
+)
 from risk_engine.settings import Settings
 from risk_engine.types import Progress
-from risk_engine.valuation import Valuation, factor_series, history_around, value_book, value_on
 
 
 @dataclass(frozen=True)

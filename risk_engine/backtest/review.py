@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from risk_engine.backtest.rolling import RollingVar
+from risk_engine.backtest.statistics.battery import Assessment, assess
+from risk_engine.backtest.statistics.coverage import exceptions_of
+from risk_engine.backtest.statistics.loss import diebold_mariano, quantile_loss
+from risk_engine.backtest.statistics.result import TestResult
+from risk_engine.backtest.statistics.traffic_light import BASEL_DAYS, rolling_traffic_light
 from risk_engine.files.var_series import VarSeries
 from risk_engine.methods.registry import METHODS
 from risk_engine.settings import Settings
 from risk_engine.types import Bools, Ints
-from risk_engine.validation.battery import Assessment, assess
-from risk_engine.validation.coverage import exceptions_of
-from risk_engine.validation.loss import diebold_mariano, quantile_loss
-from risk_engine.validation.result import TestResult
-from risk_engine.validation.traffic_light import BASEL_DAYS, rolling_traffic_light
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,15 +9,14 @@ import numpy as np
 import pandas as pd
 
 from risk_engine.backtest.holdings import Holdings, Period, fixed_book, snapshots
-from risk_engine.forecasting import daily_returns_used, outcomes
-from risk_engine.market import Market
-from risk_engine.measures import fewest_outcomes
+from risk_engine.inputs.market import Market
+from risk_engine.inputs.portfolio import Portfolio
+from risk_engine.measures.forecasting import daily_returns_used, outcomes
 from risk_engine.methods.base import Method
 from risk_engine.methods.registry import method_named
-from risk_engine.portfolio import Portfolio
-from risk_engine.settings import Settings
+from risk_engine.pricing.valuation import Valuation
+from risk_engine.settings import Settings, fewest_outcomes
 from risk_engine.types import Floats, Progress, no_progress
-from risk_engine.valuation import Valuation
 
 _COMMONEST_NOTES = 2
 

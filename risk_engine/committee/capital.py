@@ -1,43 +1,23 @@
 """Internal estimates of capital for currency risk. They are not a regulatory return."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from risk_engine.backtest.statistics.traffic_light import BASEL_DAYS, TrafficLight
 from risk_engine.committee.open_position import OpenPosition
 from risk_engine.committee.stress import stressed_var
 from risk_engine.errors import RiskError
-from risk_engine.forecasting import outcomes, revalue, var_today
+from risk_engine.inputs.capital_rules import CapitalRules
+from risk_engine.measures.forecasting import outcomes, revalue, var_today
 from risk_engine.methods import hull_white
 from risk_engine.methods.registry import method_named
+from risk_engine.pricing.valuation import Valuation
 from risk_engine.types import Floats
-from risk_engine.validation.traffic_light import BASEL_DAYS, TrafficLight
-from risk_engine.valuation import Valuation
 
 CONFIDENCE, HORIZON = 0.99, 10
 MEAN_DAYS = 60
 LEAST_MULTIPLIER = 3.0
-
-
-@dataclass(frozen=True, kw_only=True)
-class CapitalRules:
-    """The defaults are those of CRR article 351, in the text of January 2024."""
-
-    own_funds: float | None = None
-    currency: str | None = None  # of own funds; None: the base
-    threshold: float = 0.02
-    rate: float = 0.08
-    scaling: float = 1.0
-
-    def __post_init__(self) -> None:
-        if self.own_funds is not None and not 0 < self.own_funds < math.inf:
-            raise RiskError(f"Own funds must be above zero, not {self.own_funds:g}.")
-        if not (0 <= self.threshold <= 1 and 0 <= self.rate <= 1 and 0 < self.scaling < math.inf):
-            raise RiskError(
-                "The threshold and the rate are shares from 0 to 1, such as 0.08 for 8%, and the "
-                "scaling is above zero."
-            )
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from datetime import date
 import numpy as np
 
 from risk_engine.errors import RiskError
-from risk_engine.forecasting import var_today
+from risk_engine.inputs.portfolio import Portfolio
+from risk_engine.measures.forecasting import var_today
 from risk_engine.methods.registry import method_named
-from risk_engine.portfolio import Portfolio
-from risk_engine.valuation import Valuation, value_book
+from risk_engine.pricing.valuation import Valuation, value_book
 
 
 @dataclass(frozen=True)

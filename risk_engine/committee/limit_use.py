@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from risk_engine.committee.open_position import open_position
-from risk_engine.forecasting import outcome_today
-from risk_engine.limits import Limit
+from risk_engine.inputs.limits import Limit
+from risk_engine.measures.forecasting import outcome_today
 from risk_engine.methods.registry import method_named
-from risk_engine.valuation import Valuation
+from risk_engine.pricing.valuation import Valuation
 
 
 @dataclass(frozen=True)

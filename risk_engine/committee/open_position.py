@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from risk_engine.pricing.valuation import Valuation
 from risk_engine.types import Floats
-from risk_engine.valuation import Valuation
 
 GOLD = "XAU"
 COMMODITIES = ("XAG", "XPT", "XPD")

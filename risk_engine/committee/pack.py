@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from risk_engine.backtest.review import Backtest, review
 from risk_engine.backtest.rolling import rolling_var
+from risk_engine.backtest.statistics.traffic_light import BASEL_DAYS
 from risk_engine.committee import capital
 from risk_engine.committee.limit_use import LimitUse, limit_use
 from risk_engine.committee.open_position import OpenPosition, open_position
@@ -21,13 +22,12 @@ from risk_engine.committee.stress import (
     typed,
     worst_periods,
 )
-from risk_engine.decomposition import Contributions, contributions
 from risk_engine.errors import RiskError
+from risk_engine.inputs.workspace import Workspace
+from risk_engine.measures.contributions import Contributions, contributions
+from risk_engine.measures.var import Comparison, VarResult, compare, measure, usual_methods
+from risk_engine.pricing.valuation import Valuation, value_book
 from risk_engine.types import Progress, no_progress
-from risk_engine.validation.traffic_light import BASEL_DAYS
-from risk_engine.valuation import Valuation, value_book
-from risk_engine.var import Comparison, VarResult, compare, measure, usual_methods
-from risk_engine.workspace import Workspace
 
 T = TypeVar("T")
 MOST_CONTRIBUTORS = 12

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from risk_engine.book.revaluation import Revaluer
-from risk_engine.errors import RiskError
-from risk_engine.forecasting import revalue
-from risk_engine.history import Factor
-from risk_engine.market import is_pair
+from risk_engine.inputs.factors import Factor
+from risk_engine.inputs.market import is_pair
+from risk_engine.inputs.shocks import Shock
+from risk_engine.measures.forecasting import revalue
 from risk_engine.methods.base import Scenarios
-from risk_engine.sensitivities import with_shifted_inputs
+from risk_engine.pricing.revaluation import Revaluer
+from risk_engine.pricing.sensitivities import with_shifted_inputs
+from risk_engine.pricing.valuation import Valuation, factor_series
 from risk_engine.types import Floats
-from risk_engine.valuation import Valuation, factor_series
 
 STRESSED_RETURNS = 250
 _WORST_PERIODS = 3
@@ -28,25 +28,6 @@ EPISODES = (
     ("March 2020", date(2020, 3, 6), date(2020, 3, 23)),
     ("February-March 2022", date(2022, 2, 23), date(2022, 3, 7)),
 )
-
-
-@dataclass(frozen=True)
-class Shock:
-    """Typed changes of named factors, 0.1 for +10%, and a shift of every implied volatility.
-
-    A factor that is not named stands still.
-    """
-
-    name: str
-    changes: tuple[tuple[str, float], ...] = ()
-    volatility: float = 0.0
-
-    def __post_init__(self) -> None:
-        for factor, change in self.changes:
-            if not -1 < change < math.inf:
-                raise RiskError(
-                    f"{self.name}: {factor} cannot change by {change:.0%}; it stays above zero."
-                )
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from risk_engine.committee.open_position import currency_factors
-from risk_engine.forecasting import Revalued, var_today
+from risk_engine.inputs.portfolio import Portfolio, positions_table
+from risk_engine.measures.forecasting import Revalued, var_today
+from risk_engine.measures.var import VarResult, measure
 from risk_engine.methods.registry import method_named
-from risk_engine.portfolio import Portfolio, positions_table
+from risk_engine.pricing.valuation import value_book, value_on
 from risk_engine.types import Floats, Progress, no_progress
-from risk_engine.valuation import value_book, value_on
-from risk_engine.var import VarResult, measure
 
 _HEDGE_MULTIPLES = np.array([0.2, 0.4, 0.6, 0.8, 0.9, 1.0, 1.1, 1.25])
 

@@ -17,7 +17,7 @@ from risk_engine.files.tables.headings import DATE_HEADINGS, Meaning
 from risk_engine.files.tables.layout import Layout, open_table, skip_notes, skip_totals
 from risk_engine.files.tables.rates import read_rates, read_volatilities
 from risk_engine.files.tables.table import Table
-from risk_engine.market import CURVE_COLUMNS, Market, is_pair
+from risk_engine.inputs.market import CURVE_COLUMNS, Market, is_pair
 from risk_engine.types import Floats
 
 _KINDS = ("rate", "yield", "volatility")

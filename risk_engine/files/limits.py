@@ -26,7 +26,7 @@ from risk_engine.files.tables.layout import (
     skip_totals,
 )
 from risk_engine.files.tables.table import Table
-from risk_engine.limits import Limit
+from risk_engine.inputs.limits import Limit
 from risk_engine.settings import WHOLE_RANGES
 from risk_engine.types import Floats
 

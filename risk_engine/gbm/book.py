@@ -1,10 +1,10 @@
 """A portfolio's value as a price history."""
 
 from risk_engine.gbm.history import PriceHistory
-from risk_engine.market import Market
-from risk_engine.portfolio import CONTRACT_TYPES, Portfolio
+from risk_engine.inputs.market import Market
+from risk_engine.inputs.portfolio import CONTRACT_TYPES, Portfolio
+from risk_engine.pricing.valuation import value_book, value_history
 from risk_engine.settings import Settings
-from risk_engine.valuation import value_book, value_history
 
 _CONTRACTS = (
     "The portfolio holds forwards or options. They enter this series at their value, not their "

@@ -8,12 +8,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from risk_engine import quality
 from risk_engine.errors import RiskError, ShortHistoryError
 from risk_engine.gbm.settings import STEP_ADJECTIVES
-from risk_engine.market import Market, is_pair
+from risk_engine.inputs.market import Market, is_pair
+from risk_engine.pricing.valuation import Valuation
+from risk_engine.sources import quality
 from risk_engine.types import Floats, Ints
-from risk_engine.valuation import Valuation
 
 FLAT_DEVIATION = 1e-10  # below this, returns differ by rounding alone
 _WEEKDAYS_A_STEP = {"day": 1, "week": 5}

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
+from risk_engine.backtest.statistics.coverage import kupiec_statistic
 from risk_engine.errors import RiskError, list_some
 from risk_engine.gbm import history as prices
 from risk_engine.gbm.history import PriceHistory
@@ -17,7 +18,6 @@ from risk_engine.gbm.multiplier import multiplier_law, point_multiplier, relativ
 from risk_engine.gbm.normality import SIGNIFICANCE, looks_normal
 from risk_engine.gbm.settings import IntervalSettings, light_tail_warnings
 from risk_engine.types import Bools, Floats, Ints, Progress, no_progress
-from risk_engine.validation.coverage import kupiec_statistic
 
 QUANTILES = tuple(step / 20 for step in range(1, 20))
 _CELLS_A_CHUNK = 50_000  # small enough to stay in the processor's cache

@@ -7,8 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
 from risk_engine.errors import RiskError
-from risk_engine.measures import fewest_outcomes
-from risk_engine.settings import Settings
+from risk_engine.settings import Settings, fewest_outcomes
 from risk_engine.types import Floats
 
 BATCHES = 10

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from risk_engine.linear import linear_pnl
 from risk_engine.methods.base import Method, Sample, Scenarios
 from risk_engine.methods.volatility import long_history, with_own_scales
 from risk_engine.methods.volatility_filter import scenario_scales
+from risk_engine.pricing.linear import linear_pnl
 from risk_engine.settings import Settings
 from risk_engine.types import Bools, Floats
 

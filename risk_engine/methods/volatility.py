@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risk_engine.linear import linear_pnl
+from risk_engine.pricing.linear import linear_pnl
 from risk_engine.settings import Settings
 from risk_engine.types import Bools, Floats
 

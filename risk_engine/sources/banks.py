@@ -10,7 +10,7 @@ from datetime import date
 
 import pandas as pd
 
-from risk_engine.market import is_pair
+from risk_engine.inputs.market import is_pair
 from risk_engine.sources.service import ServiceError
 
 Rate = tuple[str, str, float]  # ISO date, pair, rate

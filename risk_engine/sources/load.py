@@ -10,7 +10,7 @@ from risk_engine.files.curves import is_curves_table, read_curves
 from risk_engine.files.options import AS_FOUND, ReadOptions
 from risk_engine.files.prices import read_prices
 from risk_engine.files.source import Source, as_file_or_frame
-from risk_engine.market import Market, combine, is_pair
+from risk_engine.inputs.market import Market, combine, is_pair
 from risk_engine.sources import yahoo
 from risk_engine.sources.banks import BANKS
 from risk_engine.sources.official import join_banks, official_rates

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from risk_engine.bundled import SOURCE_NAMES, bundled_market
 from risk_engine.errors import list_some
-from risk_engine.market import Market, combine
+from risk_engine.inputs.bundled import SOURCE_NAMES, bundled_market
+from risk_engine.inputs.market import Market, combine
 from risk_engine.sources import cache
 from risk_engine.sources.banks import BANKS
 

@@ -6,8 +6,8 @@ from datetime import UTC, date, datetime, timedelta
 
 import pandas as pd
 
-from risk_engine.bundled import SOURCE_NAMES
 from risk_engine.errors import RiskError, list_some
+from risk_engine.inputs.bundled import SOURCE_NAMES
 from risk_engine.sources import cache, service
 from risk_engine.sources.banks import BANKS, Bank
 from risk_engine.sources.official import cache_file, official_rates, overlay

@@ -16,7 +16,7 @@ import pandas as pd
 
 from risk_engine.errors import RiskError, list_some
 from risk_engine.files.prices.adjusted import differs_materially
-from risk_engine.market import Market, combine, is_pair
+from risk_engine.inputs.market import Market, combine, is_pair
 from risk_engine.sources import cache
 from risk_engine.sources.service import USUAL_PATIENCE, OutageError, Patience, ServiceError
 from risk_engine.types import Progress, no_progress

@@ -7,7 +7,7 @@ from pypdf import PdfReader
 
 from benchmarks.browser import serve, settle
 from risk_engine import value_at_risk
-from vardesk.ui.frame import PAGES
+from vardesk.ui.shell.frame import PAGES
 
 NAMES = ["=1+1", "<b>x</b>", "[a](b)", "$x$", "#x"]
 

@@ -4,7 +4,8 @@ import pytest
 
 from risk_engine import Settings, read_positions, value_at_risk
 from risk_engine.committee.pack import Pack
-from risk_engine.workspace import Workspace
+from risk_engine.inputs.workspace import Workspace
+from risk_engine.store.workspace_file import fingerprint, workspace_bytes
 
 
 def text(elements):
@@ -161,9 +162,9 @@ def test_opening_a_workspace_restores_its_figures(open_page, examples, nbp):
     app.file_uploader("report.workspace").set_value(("bad.vardesk", b"{}", "text/plain")).run()
     assert "not a VaR Desk workspace" in text(app.error)
     app.file_uploader("report.workspace").set_value(
-        ("w.vardesk", saved.to_bytes(), "text/plain")
+        ("w.vardesk", workspace_bytes(saved), "text/plain")
     ).run()
-    assert saved.fingerprint in text(app.caption)
+    assert fingerprint(saved) in text(app.caption)
     assert "As tabled" in text(app.markdown)
     assert cards(app.switch_page("app.py").run())[0] == "3,634 PLN"
 
@@ -177,7 +178,7 @@ def test_a_new_book_gets_neither_the_date_nor_the_rates_of_a_workspace(open_page
     saved = Workspace(euro, nbp, Settings(as_of=date(2020, 6, 30)), comment="Old news")
     app = open_page("pages/report.py")
     app.file_uploader("report.workspace").set_value(
-        ("w.vardesk", saved.to_bytes(), "text/plain")
+        ("w.vardesk", workspace_bytes(saved), "text/plain")
     ).run()
     assert "Workspace, with its own prices" in text(app.markdown)
     upload(app, "currency,amount\nHUF,90000000").switch_page("pages/report.py").run()

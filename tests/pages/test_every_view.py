@@ -6,15 +6,17 @@ import pytest
 
 from risk_engine import read_positions
 from vardesk.resources import HOME
-from vardesk.ui import backtesting, currency_var, frame, options, stress, what_if
+from vardesk.ui import backtesting, currency_var, stress, what_if
+from vardesk.ui.options import contracts
+from vardesk.ui.shell import frame
 
 VIEWS = {
     "pages/currency_var.py": [{currency_var.VIEW_KEY: name} for name in currency_var.VIEWS],
     "pages/options.py": [
-        *({"options.view": name} for name in [*options.RISK_VIEWS, "Greeks"]),
+        *({"options.view": name} for name in [*contracts.RISK_VIEWS, "Greeks"]),
         *(
             {"options.subject": "Calculator", "calculator.view": name}
-            for name in options.RISK_VIEWS
+            for name in contracts.RISK_VIEWS
         ),
     ],
     "pages/backtesting.py": [{"backtesting.view": name} for name in backtesting.VIEWS],

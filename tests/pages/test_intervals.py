@@ -7,7 +7,7 @@ import pytest
 from risk_engine.gbm.interval import var_interval
 from risk_engine.gbm.settings import IntervalSettings
 from risk_engine.gbm.study import interval_study
-from risk_engine.market import Market
+from risk_engine.inputs.market import Market
 
 PAGE = "pages/intervals.py"
 

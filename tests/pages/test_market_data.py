@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from risk_engine.files.positions import read_positions
-from risk_engine.market import Market
-from risk_engine.quality import KINDS, Finding
+from risk_engine.inputs.market import Market
 from risk_engine.sources.official import cache_file
+from risk_engine.sources.quality import KINDS, Finding
 from tests.risk_engine.sources.services import _no_pauses, banks, yahoo_service
 from vardesk.charts.market import history
 

@@ -6,7 +6,8 @@ from risk_engine.files.options import ReadOptions
 from risk_engine.files.positions import no_positions, read_positions
 from risk_engine.files.source import Upload
 from vardesk import export
-from vardesk.ui import position_grid, position_sources
+from vardesk.ui.portfolio import grid as position_grid
+from vardesk.ui.portfolio import sources as position_sources
 from vardesk.worked_examples import EXAMPLES
 
 

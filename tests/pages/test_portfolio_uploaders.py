@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 def script(name):
     import streamlit as st
 
-    from vardesk.ui import upload
+    from vardesk.ui.shell import upload
 
     arguments = ("file", "PLN") if name == "upload_prices" else ("file",)
     st.session_state["read"] = getattr(upload, name)(*arguments)

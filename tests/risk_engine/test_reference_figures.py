@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 from risk_engine import Market, Settings, read_positions, run_backtest, value_at_risk
-from risk_engine.diagnostics import rolling_diagnostics
-from risk_engine.valuation import value_book
+from risk_engine.measures.diagnostics import rolling_diagnostics
+from risk_engine.pricing.valuation import value_book
 
 STUDY_PERIOD = {"start": "2007-12-31", "end": "2011-12-30"}
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from risk_engine.backtest.review import Backtest, MethodBacktest
-from risk_engine.validation.traffic_light import BASEL_DAYS
+from risk_engine.backtest.statistics.traffic_light import BASEL_DAYS
 from vardesk import formats
 from vardesk.charts.base import GREY, ORANGE, RED, Chart, escape, method_colour, new_figure
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from risk_engine.diagnostics import NORMALITY_LEVEL, FittedMixture, RollingDiagnostics
+from risk_engine.measures.diagnostics import NORMALITY_LEVEL, FittedMixture, RollingDiagnostics
 from risk_engine.methods.mixture import Mixture
 from vardesk import formats
 from vardesk.charts.base import (

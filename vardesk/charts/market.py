@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from risk_engine.market import is_pair
-from risk_engine.quality import KINDS, Finding
+from risk_engine.inputs.market import is_pair
+from risk_engine.sources.quality import KINDS, Finding
 from vardesk import formats
 from vardesk.charts.base import BLUE, GREEN, ORANGE, PINK, RED, Chart, escape, new_figure
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from risk_engine.sensitivities import SpotProfile
+from risk_engine.pricing.sensitivities import SpotProfile
 from risk_engine.settings import Settings
 from vardesk import formats
 from vardesk.charts.base import GREY, INK, LOSS_TO_GAIN, Chart, method_colour, new_figure

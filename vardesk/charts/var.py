@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from risk_engine.decomposition import Contributions
-from risk_engine.var import Comparison, VarResult, pnl_outcomes
+from risk_engine.measures.contributions import Contributions
+from risk_engine.measures.var import Comparison, VarResult, pnl_outcomes
 from vardesk import formats
 from vardesk.charts.base import GREY, RED, Chart, method_colour, new_figure, ranked_bars
 from vardesk.views.var import contributor_sentence

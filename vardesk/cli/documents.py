@@ -5,8 +5,8 @@ from typing import Any
 
 from risk_engine.backtest.review import Backtest, MethodBacktest
 from risk_engine.committee.limit_use import LimitUse
-from risk_engine.decomposition import Contributions
-from risk_engine.var import VarResult
+from risk_engine.measures.contributions import Contributions
+from risk_engine.measures.var import VarResult
 
 Document = dict[str, Any]
 

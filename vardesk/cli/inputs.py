@@ -9,11 +9,12 @@ from risk_engine.errors import AmbiguityError, BadRowsError, RiskError
 from risk_engine.files.limits import read_limits
 from risk_engine.files.options import ReadOptions
 from risk_engine.files.positions import read_positions
-from risk_engine.limits import Limit
-from risk_engine.market import Market
+from risk_engine.inputs.limits import Limit
+from risk_engine.inputs.market import Market
+from risk_engine.inputs.workspace import Workspace
+from risk_engine.pricing.valuation import value_book
 from risk_engine.settings import Settings
-from risk_engine.valuation import value_book
-from risk_engine.workspace import Workspace, is_workspace, open_workspace
+from risk_engine.store.workspace_file import is_workspace, open_workspace
 from vardesk.cli.options import add_method_options, add_shared_options, settings_from
 from vardesk.cli.output import print_warnings, progress_printer
 from vardesk.cli.reading import heading_and_meaning, naming_unread, reading_options

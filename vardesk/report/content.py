@@ -8,6 +8,7 @@ from functools import partial
 from risk_engine.committee.pack import Pack, attempt
 from risk_engine.errors import RiskError
 from risk_engine.methods.registry import METHODS
+from risk_engine.store.workspace_file import fingerprint
 from risk_engine.version import __version__
 from vardesk.charts.backtest import var_against_loss_chart
 from vardesk.charts.base import Chart
@@ -58,7 +59,7 @@ def all_warnings(pack: Pack) -> tuple[str, ...]:
 
 
 def stamp(pack: Pack) -> str:
-    return f"VaR Desk {__version__}, fingerprint of the inputs {pack.workspace.fingerprint}"
+    return f"VaR Desk {__version__}, fingerprint of the inputs {fingerprint(pack.workspace)}"
 
 
 def compose(pack: Pack, comment: str) -> Report:

@@ -6,9 +6,9 @@ from risk_engine.backtest.review import Backtest, MethodBacktest, review, review
 from risk_engine.backtest.rolling import rolling_var
 from vardesk import export, formats
 from vardesk.charts.backtest import traffic_light_chart, var_against_loss_chart
-from vardesk.ui import controls, show
-from vardesk.ui.desk import Desk
-from vardesk.ui.upload import upload_var_series
+from vardesk.ui.shell import controls, show
+from vardesk.ui.shell.desk import Desk
+from vardesk.ui.shell.upload import upload_var_series
 from vardesk.views import backtest as views
 
 _PERIODS = {

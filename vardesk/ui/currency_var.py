@@ -5,19 +5,19 @@ from datetime import date, timedelta
 
 import streamlit as st
 
-from risk_engine import diagnostics
 from risk_engine.backtest.review import review
 from risk_engine.backtest.rolling import rolling_var
 from risk_engine.committee.pack import MOST_CONTRIBUTORS
-from risk_engine.decomposition import GROUPINGS, contributions
+from risk_engine.measures import diagnostics
+from risk_engine.measures.contributions import GROUPINGS, contributions
+from risk_engine.measures.var import compare, usual_methods
 from risk_engine.methods.registry import METHODS
 from risk_engine.settings import Settings
-from risk_engine.var import compare, usual_methods
 from vardesk.charts import diagnostics as charts
 from vardesk.charts.backtest import var_against_loss_chart
 from vardesk.charts.var import contributions_chart, distribution_chart, methods_chart
-from vardesk.ui import controls, show, state
-from vardesk.ui.desk import Desk
+from vardesk.ui.shell import controls, show, state
+from vardesk.ui.shell.desk import Desk
 from vardesk.views.var import contributions_table, methods_table
 
 VIEW_KEY = "currency_var.view"

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from vardesk.charts.var import contributions_chart, methods_chart
-from vardesk.ui import show
-from vardesk.ui.desk import Desk
+from vardesk.ui.shell import show
+from vardesk.ui.shell.desk import Desk
 from vardesk.views import summary
 
 _CHART_HEIGHT, _CONTRIBUTORS = 235, 6

@@ -8,12 +8,13 @@ import streamlit as st
 
 from risk_engine.committee.pack import attempt
 from risk_engine.errors import RiskError
+from risk_engine.inputs.workspace import Workspace
+from risk_engine.store.workspace_file import SUFFIX, open_workspace, workspace_bytes
 from risk_engine.types import no_progress
-from risk_engine.workspace import SUFFIX, Workspace, open_workspace
 from vardesk.report.content import all_warnings, compose, stamp
 from vardesk.report.render import render
-from vardesk.ui import show, state
-from vardesk.ui.desk import Desk
+from vardesk.ui.shell import show, state
+from vardesk.ui.shell.desk import Desk
 from vardesk.views import summary
 
 _FORMATS = {
@@ -77,7 +78,7 @@ def workspace(desk: Desk) -> None:
     saved: Workspace = replace(desk.pack.workspace, comment=st.session_state.get("comment", ""))
     show.download(
         "Save the workspace",
-        saved.to_bytes,
+        lambda: workspace_bytes(saved),
         f"workspace{SUFFIX}",
         "It holds your positions: keep it private.",
     )

@@ -3,13 +3,13 @@
 import streamlit as st
 
 from risk_engine.committee.pack import attempt
-from risk_engine.committee.stress import Shock
-from risk_engine.diagnostics import main_factors
 from risk_engine.errors import RiskError
+from risk_engine.inputs.shocks import Shock
+from risk_engine.measures.diagnostics import main_factors
 from vardesk.charts.committee import stress_chart
 from vardesk.tables import Card
-from vardesk.ui import controls, show, state
-from vardesk.ui.desk import Desk
+from vardesk.ui.shell import controls, show, state
+from vardesk.ui.shell.desk import Desk
 from vardesk.views import stress as views
 from vardesk.views.var import var_card
 

@@ -9,14 +9,14 @@ import streamlit as st
 
 from risk_engine.committee.changes import var_change
 from risk_engine.committee.what_if import best_hedges, resized, what_if, with_trades
-from risk_engine.decomposition import group_names
 from risk_engine.errors import BadRowsError, RiskError
 from risk_engine.files.positions import read_positions
-from risk_engine.portfolio import CONTRACT_TYPES, OPTION_TYPES, Portfolio
+from risk_engine.inputs.portfolio import CONTRACT_TYPES, OPTION_TYPES, Portfolio
+from risk_engine.measures.contributions import group_names
 from vardesk.charts.committee import change_chart
-from vardesk.ui import controls, show, state
-from vardesk.ui.desk import Desk
-from vardesk.ui.upload import upload_positions
+from vardesk.ui.shell import controls, show, state
+from vardesk.ui.shell.desk import Desk
+from vardesk.ui.shell.upload import upload_positions
 from vardesk.views.what_if import before_and_after, hedges_table
 
 _TYPES = {"spot": "Spot", **{name: name.capitalize() for name in CONTRACT_TYPES}}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from risk_engine.valuation import Valuation
-from risk_engine.var import VarResult
+from risk_engine.measures.var import VarResult
+from risk_engine.pricing.valuation import Valuation
 from vardesk import formats
 from vardesk.tables import Table, table_of
 from vardesk.wording import CHOICE_LABELS

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from risk_engine.backtest.review import Backtest, MethodBacktest
-from risk_engine.validation.result import SIGNIFICANCE, TestResult
+from risk_engine.backtest.statistics.result import SIGNIFICANCE, TestResult
 from vardesk import formats
 from vardesk.tables import Card, Columns, Table, table_of
 
@@ -12,7 +12,7 @@ _LEAGUE_TESTS = {
     "kupiec": "Kupiec",
     "binomial": "Exact count",
     "independence": "Clusters",
-    "conditional_coverage": "Both",
+    "conditional_coverage": "Conditional coverage",
 }
 _OUTCOMES = {True: "Passes", False: "Fails", None: "Cannot tell"}
 

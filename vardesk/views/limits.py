@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from risk_engine.committee.limit_use import LimitUse
 from risk_engine.committee.open_position import OpenPosition
-from risk_engine.limits import Limit
+from risk_engine.inputs.limits import Limit
 from vardesk import formats
 from vardesk.tables import Card, Table, table_of
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from risk_engine import sensitivities
-from risk_engine.calculator import Contract
-from risk_engine.valuation import Valuation
-from risk_engine.var import Comparison
+from risk_engine.measures.var import Comparison
+from risk_engine.pricing import sensitivities
+from risk_engine.pricing.calculator import Contract
+from risk_engine.pricing.valuation import Valuation
 from vardesk import formats
 from vardesk.tables import Table, table_of
 

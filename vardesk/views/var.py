@@ -2,10 +2,10 @@
 
 from datetime import date
 
-from risk_engine.decomposition import Contributions
 from risk_engine.errors import list_some
-from risk_engine.valuation import Valuation
-from risk_engine.var import Comparison, VarResult
+from risk_engine.measures.contributions import Contributions
+from risk_engine.measures.var import Comparison, VarResult
+from risk_engine.pricing.valuation import Valuation
 from vardesk import formats
 from vardesk.tables import Card, Table, table_of
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from risk_engine.committee.what_if import WhatIf
-from risk_engine.var import VarResult
+from risk_engine.measures.var import VarResult
 from vardesk import formats
 from vardesk.tables import Card, Table, table_of
 

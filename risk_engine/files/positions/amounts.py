@@ -12,7 +12,7 @@ from risk_engine.files.positions.sides import read_sides, turned_for_invoices
 from risk_engine.files.positions.words import sounds_owed
 from risk_engine.files.tables.layout import amount_scale, ask_which
 from risk_engine.files.tables.table import Table
-from risk_engine.portfolio import OPTION_TYPES
+from risk_engine.inputs.portfolio import OPTION_TYPES
 from risk_engine.types import Bools, Floats
 
 _LARGEST = 1e15

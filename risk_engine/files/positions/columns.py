@@ -12,7 +12,7 @@ from risk_engine.files.positions.words import UNKNOWN, kind_of, side_of
 from risk_engine.files.tables.headings import DATE_HEADINGS, Meaning
 from risk_engine.files.tables.layout import Claims, Layout
 from risk_engine.files.tables.table import Table
-from risk_engine.portfolio import OPTION_TYPES
+from risk_engine.inputs.portfolio import OPTION_TYPES
 
 FIGURES = ("amount", "quantity", "long", "short", "value")
 _WEAK = 5

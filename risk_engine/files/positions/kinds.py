@@ -10,7 +10,7 @@ from risk_engine.files.cells.numbers import DASHES
 from risk_engine.files.cells.text import Cells, each, quoted, squeeze, where
 from risk_engine.files.positions.words import MONEY_MARKET, OPTION, UNKNOWN, kind_of
 from risk_engine.files.tables.table import Table
-from risk_engine.portfolio import CONTRACT_TYPES, OPTION_TYPES
+from risk_engine.inputs.portfolio import CONTRACT_TYPES, OPTION_TYPES
 from risk_engine.types import Bools, Ints
 
 _NOTHING = DASHES | {"--", "N/A", "n/a"}

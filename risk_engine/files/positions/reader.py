@@ -26,7 +26,7 @@ from risk_engine.files.tables.headings import parse_heading
 from risk_engine.files.tables.layout import open_table, refuse_without
 from risk_engine.files.tables.rates import needs_percent_sign, read_rates, read_volatilities
 from risk_engine.files.tables.table import Table
-from risk_engine.portfolio import (
+from risk_engine.inputs.portfolio import (
     COLUMNS,
     CONTRACT_TYPES,
     DATE_COLUMNS,

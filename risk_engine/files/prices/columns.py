@@ -24,7 +24,7 @@ from risk_engine.files.prices.names import (
 from risk_engine.files.tables.headings import Meaning, recognise, stated_meanings
 from risk_engine.files.tables.layout import ask_which
 from risk_engine.files.tables.table import Table
-from risk_engine.market import is_pair
+from risk_engine.inputs.market import is_pair
 
 _KEYS = (
     Meaning("series", "Name of the series", (

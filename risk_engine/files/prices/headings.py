@@ -12,7 +12,7 @@ from risk_engine.files.options import ReadOptions
 from risk_engine.files.prices.names import OTHER_FIELD, field_rank, series_name
 from risk_engine.files.tables.headings import DATE_HEADINGS, Meaning, name_columns, recognise
 from risk_engine.files.tables.layout import HEADING_WITHIN_ROWS
-from risk_engine.market import is_pair
+from risk_engine.inputs.market import is_pair
 
 DATE = Meaning(
     "date",

@@ -22,7 +22,7 @@ from risk_engine.files.prices.names import SeriesName, as_ticker, from_file_name
 from risk_engine.files.sizes import check_size
 from risk_engine.files.tables.layout import is_summary
 from risk_engine.files.tables.table import Table
-from risk_engine.market import is_pair
+from risk_engine.inputs.market import is_pair
 from risk_engine.types import Floats, Ints
 
 

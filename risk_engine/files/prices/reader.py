@@ -19,7 +19,7 @@ from risk_engine.files.prices.names import series_name
 from risk_engine.files.prices.one_file import Quotes, read_price_file
 from risk_engine.files.sizes import check_size
 from risk_engine.files.source import Source
-from risk_engine.market import Market, is_pair
+from risk_engine.inputs.market import Market, is_pair
 from risk_engine.types import Floats, Progress, no_progress
 
 _SAME_WITHIN = 1e-9

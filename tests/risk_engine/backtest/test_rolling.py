@@ -9,7 +9,7 @@ from pytest import approx
 
 from risk_engine import Market, RiskError, Settings, run_backtest, value_at_risk
 from risk_engine.methods.registry import METHODS
-from risk_engine.valuation import value_book
+from risk_engine.pricing.valuation import value_book
 
 VARIANTS = [{"method": name} for name in METHODS]
 VARIANTS += [

@@ -3,10 +3,11 @@ import pytest
 from pytest import approx
 
 from risk_engine import Market, RiskError, Settings, read_positions, run_backtest, value_at_risk
-from risk_engine.committee.capital import CapitalRules, ModelCharge
+from risk_engine.committee.capital import ModelCharge
 from risk_engine.committee.open_position import open_position_history
 from risk_engine.committee.pack import Pack
-from risk_engine.workspace import Workspace
+from risk_engine.inputs.capital_rules import CapitalRules
+from risk_engine.inputs.workspace import Workspace
 
 
 @pytest.fixture(scope="module")

@@ -3,8 +3,8 @@ from pytest import approx
 
 from risk_engine import RiskError, Settings, value_at_risk
 from risk_engine.committee.limit_use import LimitUse, limit_use
-from risk_engine.limits import Limit
-from risk_engine.valuation import value_book
+from risk_engine.inputs.limits import Limit
+from risk_engine.pricing.valuation import value_book
 
 
 @pytest.mark.parametrize(

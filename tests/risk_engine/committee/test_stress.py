@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 from risk_engine import RiskError, Settings, read_positions, value_at_risk
-from risk_engine.book.instruments import CALL, PUT, Terms
 from risk_engine.committee import stress
-from risk_engine.valuation import value_book
+from risk_engine.pricing.instruments import CALL, PUT, Terms
+from risk_engine.pricing.valuation import value_book
 
 
 @pytest.fixture(scope="module")

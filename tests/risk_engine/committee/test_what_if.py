@@ -7,7 +7,7 @@ from pytest import approx
 from risk_engine import RiskError, Settings, value_at_risk
 from risk_engine.committee.changes import var_change
 from risk_engine.committee.what_if import best_hedges, resized, what_if, with_trades
-from risk_engine.valuation import value_book
+from risk_engine.pricing.valuation import value_book
 
 SINCE = date(2025, 9, 30)
 

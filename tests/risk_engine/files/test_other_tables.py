@@ -7,7 +7,7 @@ from risk_engine.files.curves import is_curves_table, read_curves
 from risk_engine.files.limits import read_limits
 from risk_engine.files.options import ReadOptions
 from risk_engine.files.var_series import read_var_series
-from risk_engine.limits import Limit
+from risk_engine.inputs.limits import Limit
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 from risk_engine.errors import AmbiguityError, BadRowsError, RiskError
 from risk_engine.files.options import ReadOptions
 from risk_engine.files.positions import read_positions
-from risk_engine.portfolio import COLUMNS
+from risk_engine.inputs.portfolio import COLUMNS
 
 CONTRACT = "type,currency,amount,strike,maturity,volatility,rate,yield\n"
 

@@ -3,11 +3,11 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from risk_engine import bundled
 from risk_engine.errors import AmbiguityError, BadRowsError, RiskError
 from risk_engine.files import sizes
 from risk_engine.files.options import ReadOptions
 from risk_engine.files.prices import read_prices
+from risk_engine.inputs import bundled
 
 ECB = "Date,USD,JPY,PLN,\n2024-01-03,1.0919,156.16,4.3638,\n2024-01-02,1.0956,N/A,4.3708,\n"
 

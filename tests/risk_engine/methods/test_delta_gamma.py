@@ -8,7 +8,7 @@ from scipy import integrate, stats
 from risk_engine import Settings, value_at_risk
 from risk_engine.methods.cornish_fisher import CornishFisher
 from risk_engine.methods.delta_gamma_exact import Exact
-from risk_engine.valuation import value_book
+from risk_engine.pricing.valuation import value_book
 
 alphas = st.sampled_from([0.0001, 0.01, 0.05, 0.5])
 sizes = st.floats(-6, 2).map(lambda power: 10**power)

@@ -7,9 +7,9 @@ from pytest import approx
 from scipy import optimize, stats
 
 from risk_engine import Market, Settings, value_at_risk
-from risk_engine.diagnostics import fitted_mixtures
+from risk_engine.measures.diagnostics import fitted_mixtures
 from risk_engine.methods import mixture, student_copula
-from risk_engine.valuation import value_book
+from risk_engine.pricing.valuation import value_book
 
 BOUNDS = [(0.02, 0.98), (0.2, 1.0)]
 

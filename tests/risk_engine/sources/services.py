@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 import requests
 
-from risk_engine.bundled import bundled_market
+from risk_engine.inputs.bundled import bundled_market
 from risk_engine.sources import refresh, service
 
 ECB_HEADER = "KEY,FREQ,CURRENCY,CURRENCY_DENOM,EXR_TYPE,EXR_SUFFIX,TIME_PERIOD,OBS_VALUE"

@@ -4,9 +4,9 @@ import sys
 import pandas as pd
 import pytest
 
-from risk_engine.bundled import bundled_market
 from risk_engine.errors import RiskError
 from risk_engine.files.options import ReadOptions
+from risk_engine.inputs.bundled import bundled_market
 from risk_engine.sources.load import load_market
 from risk_engine.sources.refresh import refresh
 

@@ -4,8 +4,8 @@ from datetime import date, timedelta
 import pandas as pd
 import pytest
 
-from risk_engine.bundled import bundled_market
 from risk_engine.errors import RiskError
+from risk_engine.inputs.bundled import bundled_market
 from risk_engine.sources import service
 from risk_engine.sources.banks import BANKS
 from risk_engine.sources.load import load_market

@@ -15,7 +15,7 @@ from risk_engine.gbm.interval import var_interval
 from risk_engine.gbm.parameters import GbmParameters
 from risk_engine.gbm.settings import INTERVALS, IntervalSettings
 from risk_engine.gbm.study import IntervalStudy, interval_study
-from risk_engine.market import Market, is_pair
+from risk_engine.inputs.market import Market, is_pair
 from risk_engine.settings import Settings
 from risk_engine.sources.banks import BANKS
 from risk_engine.sources.load import load_market

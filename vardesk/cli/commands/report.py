@@ -6,6 +6,7 @@ from typing import Any
 
 from risk_engine.committee.pack import Pack
 from risk_engine.errors import RiskError
+from risk_engine.store.workspace_file import fingerprint, workspace_bytes
 from vardesk.cli import documents, inputs, output
 from vardesk.views.limits import use_sentence
 
@@ -40,9 +41,9 @@ def run_report(options: argparse.Namespace) -> int:
     output.print_warnings(warnings)
     if options.json:
         document = documents.var_document(pack.comparison.results, pack.limits, warnings)
-        output.print_json(document | {"fingerprint": workspace.fingerprint})
+        output.print_json(document | {"fingerprint": fingerprint(workspace)})
     else:
-        output.print_text(f"Wrote {options.out}, fingerprint {workspace.fingerprint}.")
+        output.print_text(f"Wrote {options.out}, fingerprint {fingerprint(workspace)}.")
     return output.LIMIT_BREACHED if pack.breached else 0
 
 
@@ -50,9 +51,9 @@ def run_workspace(options: argparse.Namespace) -> int:
     inputs.refuse_overwriting(options.out, options)
     workspace = inputs.workspace_from(options)
     output.print_warnings(Pack(workspace).valuation.warnings)
-    options.out.write_bytes(workspace.to_bytes())
+    options.out.write_bytes(workspace_bytes(workspace))
     if options.json:
-        output.print_json({"fingerprint": workspace.fingerprint})
+        output.print_json({"fingerprint": fingerprint(workspace)})
     else:
-        output.print_text(f"Wrote {options.out}, fingerprint {workspace.fingerprint}.")
+        output.print_text(f"Wrote {options.out}, fingerprint {fingerprint(workspace)}.")
     return 0

@@ -6,9 +6,9 @@ from datetime import date
 from typing import Any
 
 from risk_engine.committee.pack import Pack, limit_warnings
-from risk_engine.decomposition import GROUPINGS, contributions
-from risk_engine.sensitivities import risks_outside_var
-from risk_engine.var import Comparison, measure
+from risk_engine.measures.contributions import GROUPINGS, contributions
+from risk_engine.measures.var import Comparison, measure
+from risk_engine.pricing.sensitivities import risks_outside_var
 from vardesk import formats
 from vardesk.cli import documents, inputs, output
 from vardesk.views import limits, var

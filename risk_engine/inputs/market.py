@@ -1,0 +1,156 @@
+"""Price history, with cross rates derived on demand."""
+
+import re
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from datetime import date
+from functools import cached_property
+
+import pandas as pd
+
+from risk_engine.errors import RiskError, list_some
+from risk_engine.inputs.digest import digest_of
+
+CURVE_COLUMNS = ("name", "kind", "tenor", "value", "date")
+_PAIR = re.compile(r"[A-Z]{3}/[A-Z]{3}")
+
+
+def is_pair(series: str) -> bool:
+    return _PAIR.fullmatch(series) is not None
+
+
+def _no_prices() -> pd.DataFrame:
+    return pd.DataFrame(index=pd.DatetimeIndex([], name="date"), dtype=float)
+
+
+def _no_curves() -> pd.DataFrame:
+    return pd.DataFrame(columns=list(CURVE_COLUMNS))
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Daily prices, and any interest rates and volatilities for contracts.
+
+    prices: ascending unique dates by series, NaN where there is no price. `EUR/PLN` is the price
+        of one EUR in PLN; any other name is a symbol.
+    sources: where each series came from, as users should read it.
+    quoted_in: a symbol's currency, where its source states it.
+    curves: rows of `CURVE_COLUMNS`. `kind` is `rate` (name: a currency), `yield` (a symbol) or
+        `volatility` (a pair or a symbol); `tenor` is in years; `date` is NaT without history.
+    warnings: repeated in every result.
+    adjusted_until: for a symbol with adjusted closes, the last date on which they differ from
+        what it traded at.
+    """
+
+    prices: pd.DataFrame = field(default_factory=_no_prices)
+    sources: Mapping[str, str] = field(default_factory=dict)
+    quoted_in: Mapping[str, str] = field(default_factory=dict)
+    curves: pd.DataFrame = field(default_factory=_no_curves)
+    warnings: tuple[str, ...] = ()
+    adjusted_until: Mapping[str, date] = field(default_factory=dict)
+
+    @cached_property
+    def digest(self) -> str:
+        return digest_of(*(getattr(self, part.name) for part in fields(self)))
+
+    @cached_property
+    def symbols(self) -> tuple[str, ...]:
+        return tuple(name for name in self.prices.columns if not is_pair(name))
+
+    @cached_property
+    def currencies(self) -> tuple[str, ...]:
+        return tuple(sorted(self._neighbours))
+
+    @cached_property
+    def _neighbours(self) -> dict[str, list[tuple[str, str]]]:
+        neighbours: dict[str, list[tuple[str, str]]] = {}
+        for pair in filter(is_pair, self.prices.columns):
+            priced, quote = pair.split("/")
+            neighbours.setdefault(priced, []).append((quote, pair))
+            neighbours.setdefault(quote, []).append((priced, pair))
+        return neighbours
+
+    def route(self, currency: str, quote: str) -> tuple[str, ...] | None:
+        """The fewest stored pairs that link two currencies, or None where none do."""
+        routes: dict[str, tuple[str, ...]] = {currency: ()}
+        queue = deque([currency])
+        while queue and quote not in routes:
+            here = queue.popleft()
+            for there, pair in self._neighbours.get(here, []):
+                if there not in routes:
+                    routes[there] = (*routes[here], pair)
+                    queue.append(there)
+        return routes.get(quote)
+
+    def series(self, name: str) -> pd.Series:
+        """A symbol's prices or any pair's rate, on every date of `prices`, NaN where missing."""
+        if name in self.prices.columns:
+            return self.prices[name]
+        if not is_pair(name):
+            raise RiskError(f"There are no prices for {name}. Add a price file that has them.")
+        here, quote = name.split("/")
+        route = self.route(here, quote)
+        if route is None:
+            raise RiskError(f"There is no exchange rate for {name}. Add a price file that has it.")
+        rate = pd.Series(1.0, index=self.prices.index)
+        for pair in route:
+            priced, other = pair.split("/")
+            rate = rate * self.prices[pair] if priced == here else rate / self.prices[pair]
+            here = other if priced == here else priced
+        return rate.rename(name)
+
+
+def combine(markets: Sequence[Market]) -> Market:
+    """Join markets. A series comes from the first that has it; later ones only extend it."""
+    if len(markets) == 1:
+        return markets[0]
+    columns: dict[str, pd.Series] = {}
+    sources: dict[str, str] = {}
+    joined: dict[str, list[str]] = {}
+    for market in markets:
+        for name, offered, source in _offers(market, tuple(columns)):
+            held = columns.get(name)
+            if held is None or held.empty:
+                columns[name], sources[name] = offered, source
+                continue
+            outside = offered[(offered.index < held.index[0]) | (offered.index > held.index[-1])]
+            if not outside.empty:
+                span = f"{held.index[0]:%Y-%m-%d} to {held.index[-1]:%Y-%m-%d}"
+                joint = f"from {sources[name]} for {span}, and from {source} outside those dates"
+                joined.setdefault(joint, []).append(name)
+                columns[name] = pd.concat([held, outside]).sort_index()
+                sources[name] += f" and {source}"
+    warnings = [warning for market in markets for warning in market.warnings]
+    warnings += [f"Prices of {list_some(names)} come {how}." for how, names in joined.items()]
+    tables = [market.curves for market in markets if not market.curves.empty]
+    curves = pd.concat(tables, ignore_index=True) if tables else _no_curves()
+    warnings += _disagreements(curves)
+    return Market(
+        prices=pd.concat(columns, axis=1, sort=True).rename_axis("date")
+        if columns
+        else _no_prices(),
+        sources=sources,
+        quoted_in={k: v for market in reversed(markets) for k, v in market.quoted_in.items()},
+        curves=curves,
+        warnings=tuple(dict.fromkeys(warnings)),
+        adjusted_until={k: v for m in reversed(markets) for k, v in m.adjusted_until.items()},
+    )
+
+
+def _offers(market: Market, held: Sequence[str]) -> Iterator[tuple[str, pd.Series, str]]:
+    """Its series with their sources, and any pair already `held` that it can derive."""
+    for name in held:
+        route = market.route(*name.split("/")) if is_pair(name) else None
+        if route and route != (name,):
+            yield name, market.series(name).dropna(), market.sources.get(route[0], "a table")
+    for name in market.prices.columns:
+        if not (is_pair(name) and f"{name[4:]}/{name[:3]}" in held):
+            yield name, market.prices[name].dropna(), market.sources.get(name, "a table")
+
+
+def _disagreements(curves: pd.DataFrame) -> list[str]:
+    distinct = curves.drop_duplicates()
+    twice = distinct[distinct.duplicated(["name", "kind", "tenor", "date"])]
+    names = dict.fromkeys(f"{name} {kind}" for name, kind in twice[["name", "kind"]].to_numpy())
+    return [f"Two tables disagree on the {list_some(names)}; the first is used."] if names else []

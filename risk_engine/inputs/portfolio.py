@@ -1,0 +1,102 @@
+"""Positions as they were read: one checked table, independent of any market or base."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from risk_engine.errors import RiskError, list_some
+from risk_engine.inputs.digest import digest_of
+
+COLUMNS = (
+    "id", "book", "type", "currency", "symbol", "amount", "quote",
+    "strike", "maturity", "volatility", "rate", "yield", "date",
+)  # fmt: skip
+TEXT_COLUMNS = ("id", "book", "type", "currency", "symbol", "quote")
+NUMBER_COLUMNS = ("amount", "strike", "volatility", "rate", "yield")
+DATE_COLUMNS = ("maturity", "date")
+
+OPTION_TYPES = ("call", "put")
+CONTRACT_TYPES = ("forward", *OPTION_TYPES)
+TYPES = ("cash", "share", *CONTRACT_TYPES)
+
+
+def positions_table(columns: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
+    """A portfolio's table from columns that are already checked; those not given are blank."""
+    given = pd.DataFrame(columns).reindex(columns=[*COLUMNS, "line"])
+    typed = {name: given[name].astype(object).fillna("").astype(str) for name in TEXT_COLUMNS}
+    typed |= {name: given[name].astype(float) for name in NUMBER_COLUMNS}
+    typed |= {name: pd.to_datetime(given[name]).dt.as_unit("us") for name in DATE_COLUMNS}
+    return given.assign(**typed, line=given["line"].astype(int))
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    """A book of positions, or a history of dated snapshots of one.
+
+    `table` has `COLUMNS` and `line`, the row's line in its file. A blank is "" in text, NaN in
+    numbers and NaT in dates. Defaults are already filled in: `type` and `currency` always,
+    `quote` for contracts on a currency. `warnings` are repeated in every result.
+    """
+
+    table: pd.DataFrame
+    name: str = "positions"
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    @cached_property
+    def digest(self) -> str:
+        return digest_of(self.table, self.name, self.warnings)
+
+    @cached_property
+    def symbols(self) -> tuple[str, ...]:
+        return tuple(symbol for symbol in self.table["symbol"].unique() if symbol)
+
+    @cached_property
+    def snapshot_dates(self) -> tuple[date, ...]:
+        """The dates of a history of snapshots, in order; empty for a single book."""
+        return tuple(sorted(day.date() for day in self.table["date"].dropna().unique()))
+
+    @cached_property
+    def labels(self) -> pd.Series:
+        """What to call each row: its id, or else what it is and where it stands."""
+        table = self.table
+        underlying = table["symbol"].where(table["symbol"] != "", table["currency"])
+        described = underlying + " " + table["type"] + " (line " + table["line"].astype(str) + ")"
+        return table["id"].where(table["id"] != "", described)
+
+    def where(self, keep: Iterable[bool]) -> "Portfolio":
+        return replace(self, table=self.table[list(keep)].reset_index(drop=True))
+
+    def snapshot(self, day: date) -> "Portfolio":
+        """The latest snapshot on or before `day`; a single book is its own snapshot."""
+        if not self.snapshot_dates:
+            return self
+        earlier = [taken for taken in self.snapshot_dates if taken <= day]
+        if not earlier:
+            raise RiskError(
+                f"{self.name} has no positions on or before {day}: its first snapshot is dated "
+                f"{self.snapshot_dates[0]}. Choose a later date."
+            )
+        return self.where(self.table["date"] == pd.Timestamp(earlier[-1]))
+
+    def undated(self) -> "Portfolio":
+        """One snapshot as a plain book, which can then be valued on any date."""
+        return replace(
+            self, table=self.table.assign(date=self.table["date"].where(self.table["date"].isna()))
+        )
+
+    def leaving_out(self, lines: Iterable[int]) -> "Portfolio":
+        """Drop rows at the user's request, and say so in every result."""
+        dropped = sorted(set(lines))
+        kept = self.where(~self.table["line"].isin(dropped))
+        note = (
+            f"Part of the book only: {len(dropped):,} of the rows of {self.name} "
+            f"{'is' if len(dropped) == 1 else 'are'} left out (line {list_some(dropped, 10)})."
+        )
+        return replace(kept, warnings=(*self.warnings, note))

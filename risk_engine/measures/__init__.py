@@ -1,0 +1,1 @@
+"""From a forecast to VaR and ES, with their intervals, contributions and diagnostics."""

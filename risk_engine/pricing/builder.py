@@ -1,0 +1,124 @@
+"""Resolve a table of positions against the market of one day, or say which rows cannot be."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from risk_engine.errors import BadRowsError, Problem, list_some
+from risk_engine.inputs.curves import Curve
+from risk_engine.inputs.market import Market
+from risk_engine.pricing.book import Book
+from risk_engine.pricing.contract_checks import check_contracts
+from risk_engine.pricing.history import History
+from risk_engine.pricing.needs import curve_users
+from risk_engine.pricing.positions import BASE, INPUTS, Positions
+from risk_engine.settings import TRADING_DAYS, Settings
+from risk_engine.types import Floats, Ints
+
+
+def build_book(
+    rows: pd.DataFrame, name: str, market: Market, history: History, day: int, settings: Settings
+) -> tuple[Book, list[str]]:
+    """The book on `day` of `history`, with warnings. `rows` come from `needs.described`."""
+    years = ((rows["maturity"] - history.dates[day]).dt.days / 365).fillna(0).to_numpy()
+    inputs = _Inputs(rows, years, history, day, settings)
+    for column, curve_name, curve, places in curve_users(rows, market):
+        inputs.resolve(column, curve_name, curve, places)
+    on_currency, in_base = rows["on_currency"].to_numpy(dtype=bool), f"/{settings.base}"
+    positions = Positions(
+        types=rows["type"].to_numpy(dtype=str),
+        asset=np.where(
+            on_currency,
+            _factor_index(rows["asset"], history, "currency", in_base),
+            _factor_index(rows["asset"], history, "price"),
+        ),
+        quote=_factor_index(rows["priced_in"], history, "currency", in_base),
+        on_currency=on_currency,
+        amount=rows["amount"].to_numpy(dtype=float),
+        strike=rows["strike"].fillna(0).to_numpy(dtype=float),
+        years=years,
+        inputs=inputs.values,
+        links=inputs.links,
+        weights=inputs.weights,
+    )
+    elapsed = settings.horizon / TRADING_DAYS if settings.decay else 0.0
+    book = Book(positions, history.levels[day], elapsed)
+    problems, warnings = check_contracts(rows, book, history.date(day), settings)
+    if problems or inputs.problems:
+        raise BadRowsError(name, problems + inputs.problems)
+    return book, list(dict.fromkeys(inputs.warnings + warnings))
+
+
+def _factor_index(names: pd.Series, history: History, kind: str, suffix: str = "") -> Ints:
+    """Where each name stands among the factors of a kind; `BASE` if it is none of them."""
+    places = {f.name: place for place, f in enumerate(history.factors) if f.kind == kind}
+    codes, distinct = pd.factorize(names)
+    return np.array([places.get(name + suffix, BASE) for name in distinct])[codes]
+
+
+class _Inputs:
+    """Each contract's volatility and rates: from its row, else the table, else history."""
+
+    def __init__(
+        self, rows: pd.DataFrame, years: Floats, history: History, day: int, settings: Settings
+    ) -> None:
+        self._rows, self._years, self._settings = rows, years, settings
+        self._history, self._day = history, day
+        self.values = np.zeros((len(rows), len(INPUTS)))
+        self.links = np.full((len(rows), len(INPUTS), 2), BASE)
+        self.weights = np.zeros((len(rows), len(INPUTS), 2))
+        self.problems: list[Problem] = []
+        self.warnings: list[str] = []
+
+    def resolve(self, column: str, name: str, curve: Curve | None, places: Ints) -> None:
+        place = INPUTS.index(column)
+        values = self._rows[column].to_numpy(dtype=float)[places]
+        blank = np.isnan(values)
+        if curve is not None:
+            if link := curve.link(self._years[places], self._history.factors):
+                self.links[places, place], self.weights[places, place] = link
+            today = self._history.date(self._day)
+            self.warnings += curve.unused(today, self._history.factors)
+            if blank.any():
+                values[blank], notes = curve.value(self._years[places[blank]], today)
+                self.warnings += notes
+                blank = np.isnan(values)
+        if blank.any() and column == "volatility":
+            values[blank] = self._historical_volatility(name, places[blank])
+        elif blank.any():
+            self.problems += self._missing(column, name, places[blank])
+        self.values[places, place] = values
+
+    def _historical_volatility(self, underlying: str, places: Ints) -> float:
+        history, day, window = self._history, self._day, self._settings.window
+        history.require(window, day, f"A historical volatility of {underlying}")
+        row = self._rows.iloc[places[0]]
+
+        def logs(factor: str) -> Floats | float:
+            if factor not in history.names:
+                return 0.0
+            return np.log(history.levels[day - window : day + 1, history.names.index(factor)])
+
+        base = self._settings.base
+        path = (
+            logs(f"{row['asset']}/{base}") - logs(f"{row['priced_in']}/{base}")
+            if row["on_currency"]
+            else logs(underlying)
+        )
+        volatility = float(np.diff(np.asarray(path)).std(ddof=1) * np.sqrt(TRADING_DAYS))
+        self.warnings.append(
+            f"No implied volatility is given for {underlying} (line "
+            f"{list_some(self._rows['line'].to_numpy()[places])}), so its historical volatility is "
+            f"used: {volatility:.2%} a year, from {window:,} returns. The market's may differ."
+        )
+        return volatility
+
+    def _missing(self, column: str, name: str, places: Ints) -> Iterator[Problem]:
+        on_currency = self._rows["on_currency"].iloc[places[0]]
+        what = "interest rate" if column == "rate" or on_currency else "dividend yield"
+        message = (
+            f"the {name} {what} is missing. Type it here (0 if it is nil), or add a table of "
+            "rates that has it."
+        )
+        return (Problem(line, column, message) for line in self._rows["line"].to_numpy()[places])

@@ -1,0 +1,85 @@
+"""Faults of a contract that show only against the market: its maturity and its strike."""
+
+import math
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from risk_engine.errors import Problem, list_some
+from risk_engine.pricing.book import Book
+from risk_engine.settings import TRADING_DAYS, Settings
+from risk_engine.types import Bools
+
+
+def check_contracts(
+    rows: pd.DataFrame, book: Book, today: date, settings: Settings
+) -> tuple[list[Problem], list[str]]:
+    """Rows to refuse, and warnings about rows that are valued as they stand."""
+    contract = book.positions.contracts
+    if not contract.any():
+        return [], []
+    positions, lines = book.positions, rows["line"].to_numpy()
+    years, on_currency = positions.years, positions.on_currency
+    strike = np.where(contract, positions.strike, book.spot)
+    distance = np.abs(np.log(strike / book.spot))
+    inverse_distance = np.abs(np.log(strike * book.spot))
+    inverted = on_currency & (distance > 0.08) & (inverse_distance < 0.35 * distance)
+    hundredfold = np.abs(distance - math.log(100)) < math.log(2)
+    impossible = (
+        hundredfold | (on_currency & (distance > math.log(5))) | (inverted & (distance > 0.5))
+    )
+
+    problems = [
+        Problem(
+            lines[row],
+            "maturity",
+            f"the contract expired on {rows['maturity'].iloc[row]:%Y-%m-%d}, before the as-of "
+            f"date {today}. Remove it, or choose an earlier date.",
+        )
+        for row in np.flatnonzero(years < 0)
+    ]
+    problems += [
+        Problem(lines[row], "strike", _strike_fault(rows.iloc[row], book.spot[row], inverted[row]))
+        for row in np.flatnonzero(impossible)
+    ]
+
+    def warn(chosen: Bools, message: str) -> list[str]:
+        return [f"Line {list_some(lines[chosen])}: {message}"] if chosen.any() else []
+
+    ageing = (
+        "It is worth its payoff at the end of the horizon."
+        if settings.decay
+        else "It takes the whole horizon's shock at once, with today's time to maturity."
+    )
+    inside = (years > 0) & (years < settings.horizon / TRADING_DAYS)
+    far = distance > np.where(on_currency, math.log(1.6), math.log(3))
+    return problems, [
+        *warn(
+            contract & (years == 0),
+            "the contract expires today. It is valued at its payoff, which still moves with spot.",
+        ),
+        *warn(inside, f"the contract expires inside the horizon. {ageing}"),
+        *warn(
+            book.curved & (positions.inputs[:, 0] == 0),
+            "the volatility is zero, so the option is worth its discounted payoff at the forward.",
+        ),
+        *warn(inverted, "the strike is nearer the inverse of spot than spot. Is it upside down?"),
+        *warn(far & ~inverted, "the strike is very far from spot. Check its unit and currency."),
+    ]
+
+
+def _strike_fault(row: pd.Series, spot: float, inverted: bool) -> str:
+    strike, quote, asset = row["strike"], row["priced_in"], row["asset"]
+    if inverted:
+        cause = f"It looks upside down: the inverse is {1 / strike:.6g}."
+    elif 50 < strike / spot < 200:
+        cause = (
+            f"It looks quoted per 100 units, or in hundredths: that would be {strike / 100:.6g}."
+        )
+    else:
+        cause = "Check its unit and its quote currency."
+    return (
+        f"the strike is {strike:g}, but {row['underlying']} is at {spot:.6g}. {cause} "
+        f"State it in {quote} for one {asset}."
+    )

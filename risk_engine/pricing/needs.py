@@ -1,0 +1,112 @@
+"""Which market data a table of positions needs, and whether the market has it."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from risk_engine.errors import BadRowsError, Problem, list_some
+from risk_engine.inputs.curves import Curve, find_curve
+from risk_engine.inputs.factors import Factor
+from risk_engine.inputs.market import Market
+from risk_engine.inputs.portfolio import CONTRACT_TYPES, OPTION_TYPES, Portfolio
+from risk_engine.types import Ints
+
+
+def described(portfolio: Portfolio, base: str) -> pd.DataFrame:
+    """The table, with `asset`, `priced_in`, and `underlying`: a symbol or a pair."""
+    table = portfolio.table
+    on_currency = table["symbol"] == ""
+    asset = table["currency"].where(on_currency, table["symbol"])
+    quote = table["quote"].where(table["type"].isin(CONTRACT_TYPES), base)
+    priced_in = quote.where(on_currency, table["currency"])
+    return table.assign(
+        on_currency=on_currency,
+        asset=asset,
+        priced_in=priced_in,
+        underlying=(asset + "/" + priced_in).where(on_currency, asset),
+    )
+
+
+def price_series(
+    rows: pd.DataFrame, market: Market, base: str, name: str
+) -> dict[Factor, pd.Series]:
+    """Every currency against the base, then every symbol. Refuses rows that lack either."""
+    currencies = pd.concat([rows["currency"], rows["priced_in"]]).unique()
+    symbols = rows.loc[~rows["on_currency"], "asset"].unique()
+    problems = [*_without_rates(rows, currencies, market, base), *_bad_symbols(rows, market)]
+    if problems:
+        raise BadRowsError(name, problems)
+    factors = [
+        Factor(f"{currency}/{base}", "currency") for currency in currencies if currency != base
+    ]
+    factors += [Factor(symbol, "price") for symbol in symbols]
+    return {factor: market.series(factor.name) for factor in factors}
+
+
+def _without_rates(
+    rows: pd.DataFrame, currencies: np.ndarray, market: Market, base: str
+) -> Iterator[Problem]:
+    for currency in currencies:
+        if market.route(currency, base) is not None:
+            continue
+        message = (
+            f"there is no {currency}/{base} exchange rate. Add a price file that has it, or "
+            "choose another source of rates" + ("." if base in market.currencies else " or base.")
+        )
+        for column in ("currency", "quote"):
+            lines = rows.loc[rows[column] == currency, "line"]
+            yield from (Problem(line, column, message) for line in lines)
+
+
+def _bad_symbols(rows: pd.DataFrame, market: Market) -> Iterator[Problem]:
+    listed = rows[~rows["on_currency"]]
+    quotations = listed[["symbol", "currency"]].drop_duplicates()
+    twice = set(quotations.loc[quotations["symbol"].duplicated(), "symbol"])
+    known = {name.casefold(): name for name in market.prices.columns}
+    for symbol, currency in quotations.itertuples(index=False):
+        stated = market.quoted_in.get(symbol, currency)
+        if symbol not in market.prices.columns:
+            hint = f" The prices have {near}." if (near := known.get(symbol.casefold())) else ""
+            fault = "symbol", f"there are no prices for {symbol}.{hint} Add a file that has them."
+        elif stated != currency:
+            fault = (
+                "currency",
+                f"{symbol} is quoted in {stated}, not {currency}. Put {stated} here.",
+            )
+        elif symbol in twice and symbol not in market.quoted_in:
+            both = list_some(quotations.loc[quotations["symbol"] == symbol, "currency"])
+            fault = "currency", f"{symbol} has one price series but is listed in {both}. Keep one."
+        else:
+            continue
+        lines = listed.loc[(listed["symbol"] == symbol) & (listed["currency"] == currency), "line"]
+        yield from (Problem(line, *fault) for line in lines)
+
+
+def curve_users(
+    rows: pd.DataFrame, market: Market
+) -> Iterator[tuple[str, str, Curve | None, Ints]]:
+    """For each input of contracts and each name: the market's curve, if any, and its rows."""
+    contract = rows["type"].isin(CONTRACT_TYPES)
+    if not contract.any():
+        return
+    wanted = (
+        ("volatility", "volatility", "underlying", rows["type"].isin(OPTION_TYPES)),
+        ("rate", "rate", "priced_in", contract),
+        ("yield", "rate", "asset", contract & rows["on_currency"]),
+        ("yield", "yield", "asset", contract & ~rows["on_currency"]),
+    )
+    for column, kind, key, needing in wanted:
+        places = np.flatnonzero(needing)
+        names = rows[key].to_numpy()[places]
+        for name in pd.unique(names):
+            yield column, name, find_curve(market, name, kind), places[names == name]
+
+
+def curve_series(
+    rows: pd.DataFrame, market: Market, until: date | None, returns: int
+) -> dict[Factor, pd.Series]:
+    """The rates and volatilities that have enough history to be risk factors."""
+    curves = [curve for _, _, curve, _ in curve_users(rows, market) if curve]
+    return {f: series for curve in curves for f, series in curve.history(until, returns).items()}

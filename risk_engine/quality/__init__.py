@@ -1,6 +1,0 @@
-"""Find faults in price history that would distort a risk figure. Nothing is repaired here."""
-
-from risk_engine.quality.finding import KINDS, Finding, warnings
-from risk_engine.quality.survey import findings, stored_series
-
-__all__ = ["KINDS", "Finding", "findings", "stored_series", "warnings"]

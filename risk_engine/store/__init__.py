@@ -1,0 +1,1 @@
+"""What users keep: each format, and every earlier version of it."""

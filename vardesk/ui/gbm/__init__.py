@@ -1,0 +1,1 @@
+"""The Confidence intervals and Multi-period Monte Carlo pages."""

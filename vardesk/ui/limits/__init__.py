@@ -1,0 +1,1 @@
+"""The Limits and capital page."""

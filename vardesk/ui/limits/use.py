@@ -1,0 +1,88 @@
+"""Show, add, upload and remove limits."""
+
+import streamlit as st
+
+from risk_engine.committee.pack import limit_warnings
+from risk_engine.inputs.limits import Limit
+from vardesk import formats
+from vardesk.resources import EXAMPLES
+from vardesk.ui.shell import controls, show, state
+from vardesk.ui.shell.desk import Desk
+from vardesk.ui.shell.upload import upload_limits
+from vardesk.views.limits import MEASURES, limit_name, limits_table, use_sentence
+
+
+def draw(desk: Desk) -> None:
+    with show.section():
+        _use(desk)
+    if state.limits():
+        controls.remover("limits", state.limits(), limit_name)
+    show.heading("Set a limit")
+    _form(desk)
+    with st.expander("Upload a table of limits", icon=":material/upload:"):
+        _upload(desk)
+
+
+def _use(desk: Desk) -> None:
+    uses = desk.pack.limits
+    if not uses:
+        show.message("info", "No limits are set. Set one below, or upload a table of them.")
+        return
+    for use in sorted(uses, key=lambda each: -each.share):
+        if use.status != "ok":
+            show.message("error" if use.status == "breach" else "warning", use_sentence(use))
+    show.warnings(limit_warnings(uses))
+    show.table(limits_table(uses))
+
+
+def _form(desk: Desk) -> None:
+    table, settings = desk.pack.valuation.portfolio.table, desk.settings
+    scopes = [("total", "")]
+    scopes += [("book", name) for name in table["book"].unique() if name]
+    scopes += [("currency", name) for name in desk.pack.open_position.net.index]
+    with st.form("limits.form"), st.container(horizontal=True, vertical_alignment="bottom"):
+        measure = st.selectbox(
+            "Measure",
+            list(MEASURES),
+            format_func=MEASURES.__getitem__,
+            help=f"A limit on VaR or ES keeps today's terms: {formats.terms(settings)}.",
+        )
+        scope, name = st.selectbox(
+            "For",
+            scopes,
+            format_func=lambda each: (
+                f"{each[0].capitalize()} {each[1]}" if each[1] else "The whole"
+            ),
+            help="A limit with the same measure and scope is replaced.",
+        )
+        amount = st.number_input(
+            f"Limit, {settings.base}",
+            0.0,
+            value=None,
+            step=10_000.0,
+            format="%.0f",
+            help="Above it is a breach.",
+        )
+        warning = st.number_input(
+            "Warn at, %", 1, 100, 80, 5, help="The use at which a warning shows."
+        )
+        submitted = st.form_submit_button("Set", help="Keep this limit.")
+    if submitted:
+        with show.section():
+            limit = Limit(
+                measure=measure, scope=scope, name=name, amount=amount or 0, warning=warning / 100
+            ).set_in(settings)
+            others = (each for each in state.limits() if limit_name(each) != limit_name(limit))
+            state.keep(limits=(*others, limit))
+            st.rerun()
+
+
+def _upload(desk: Desk) -> None:
+    show.download(
+        "Template", (EXAMPLES / "limits.csv").read_bytes, "limits.csv", "A table to fill in."
+    )
+    uploaded = upload_limits("limits.upload")
+    meaning = f"They are set in {desk.settings.base}, for {formats.terms(desk.settings)}."
+    if uploaded and st.button("Replace the limits with these", help=meaning):
+        state.keep(limits=tuple(limit.set_in(desk.settings) for limit in uploaded))
+        st.rerun()

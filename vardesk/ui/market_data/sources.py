@@ -1,0 +1,219 @@
+"""The market-data page's controls: official rates, uploads and Yahoo."""
+
+import re
+from typing import Literal
+
+import streamlit as st
+
+from risk_engine.errors import RiskError, list_some
+from risk_engine.inputs.bundled import SOURCE_NAMES
+from risk_engine.inputs.market import Market, combine
+from risk_engine.sources import yahoo
+from risk_engine.sources.official import official_rates
+from risk_engine.sources.quality.review import lacking_series
+from risk_engine.sources.refresh import refresh
+from vardesk import formats
+from vardesk.resources import EXAMPLES
+from vardesk.ui.shell import show, state, upload
+from vardesk.ui.shell.desk import Desk
+
+Notice = tuple[Literal["success", "warning", "error"], str]
+_RATES = {**SOURCE_NAMES, state.NO_RATES: "Only my own data"}
+_UPLOADERS = ("prices", "curves")
+
+
+def official_source(desk: Desk) -> None:
+    source = st.session_state["market.rates"] = state.rates_source()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.segmented_control(
+            "Exchange rates",
+            list(_RATES),
+            format_func=_RATES.__getitem__,
+            required=True,
+            key="market.rates",
+            on_change=lambda: state.set_rates_source(st.session_state["market.rates"]),
+            help="Whose daily fixings to use. Anything that you add below comes before them.",
+        )
+        wanted = st.button(
+            "Refresh",
+            key="market.refresh",
+            icon=":material/refresh:",
+            disabled=source == state.NO_RATES,
+            help="Ask the bank for the rates published since the last date held. This uses the "
+            "internet, and sends nothing but a range of dates.",
+        )
+    with st.container():
+        if source != state.NO_RATES:
+            rates = official_rates(source)
+            when = rates.refreshed_at
+            origin = f"last refreshed {when:%Y-%m-%d %H:%M} UTC" if when else "as installed"
+            sentence = f"The rates run to {rates.last_date}, {origin}."
+            if (as_of := desk.settings.as_of) and as_of < rates.last_date:
+                sentence += f" Those after the as-of date, {as_of}, are not used."
+            show.caption(sentence)
+        if wanted:
+            _finish("rates", _refresh(source))
+        _show_notices("rates")
+
+
+def _refresh(source: str) -> list[Notice]:
+    try:
+        with st.spinner("Waiting for the bank"), show.progress() as progress:
+            outcome = refresh(source, progress=progress)
+    except RiskError as failure:
+        return [("error", str(failure))]
+    notices: list[Notice] = [("warning", warning) for warning in outcome.warnings]
+    return [("success", outcome.summary), *notices]
+
+
+def additions(desk: Desk) -> None:
+    lacking = lacking_series(desk.portfolio, desk.market, desk.settings.base)
+    with st.container():
+        if lacking:
+            advice = "Add a price file, or fetch them from Yahoo."
+            show.message("warning", f"The book needs prices for {list_some(lacking)}. {advice}")
+    with st.expander("Add your own data", icon=":material/add:", key="market.add"):
+        prices, curves, online = st.tabs(["Price files", "Rates and volatilities", "Yahoo Finance"])
+        with prices:
+            _take("prices", upload.upload_prices(_uploader_key("prices"), desk.settings.base))
+        with curves:
+            _curves()
+        with online:
+            _yahoo(desk, lacking)
+    _list_added()
+
+
+def _curves() -> None:
+    show.caption("For forwards and options whose own rows state no rate, yield or volatility.")
+    _take("curves", upload.upload_curves(_uploader_key("curves")))
+    show.download(
+        "Download a template",
+        (EXAMPLES / "curves.csv").read_bytes,
+        "rates_and_volatilities.csv",
+        "A small table to fill in. Its figures are illustrations, not quotes.",
+    )
+
+
+def _uploader_key(uploader: str) -> str:
+    """A new key is the only way to empty an uploader."""
+    return f"market.{uploader}.{st.session_state.get(f'market.{uploader}.emptied', 0)}"
+
+
+def _take(uploader: str, market: Market | None) -> None:
+    """Put an upload in use. While it stays in the uploader, a new reading replaces the old."""
+    taken = f"market.{uploader}.taken"
+    if market is None:
+        st.session_state.pop(taken, None)
+        return
+    name, digest = st.session_state.get(taken, ("", ""))
+    if digest == market.digest:
+        return
+    state.added_markets().pop(name, None)
+    name = _name_for(market)
+    state.add_market(name, market)
+    st.session_state[taken] = (name, market.digest)
+    st.rerun()
+
+
+def _name_for(market: Market) -> str:
+    """A file takes its namesake's place only if it has all of that one's series."""
+    name = stem = list_some(dict.fromkeys(market.sources.values()), 3) or "Rates and volatilities"
+    added, copy = state.added_markets(), 1
+    while name in added and not _contents(added[name]) <= _contents(market):
+        copy += 1
+        name = f"{stem} ({copy})"
+    return name
+
+
+def _contents(market: Market) -> set[object]:
+    return {*market.prices.columns, *zip(market.curves["name"], market.curves["kind"], strict=True)}
+
+
+def _yahoo(desk: Desk, lacking: tuple[str, ...]) -> None:
+    show.caption(yahoo.CAVEAT)
+    with st.form("market.yahoo", border=False):
+        typed = st.text_input(
+            "Symbols",
+            ", ".join(lacking),
+            placeholder="CDR.WA, AAPL, ^GSPC, USD/PLN",
+            help="Yahoo's symbols or currency pairs, with commas or spaces between. Daily closes "
+            "are fetched, adjusted for splits and dividends; a day still trading has none yet.",
+        )
+        wanted = st.form_submit_button(
+            "Fetch from Yahoo", icon=":material/download:", help="This uses the internet."
+        )
+    if wanted:
+        names = [
+            name if name in desk.portfolio.symbols else yahoo.series_name(name)
+            for name in re.findall(r"[^\s,;]+", typed)
+        ]
+        with show.section():
+            _finish("yahoo", _fetch(names))
+    _show_notices("yahoo")
+
+
+def _fetch(names: list[str]) -> list[Notice]:
+    if not names:
+        return [("error", "Type at least one symbol, such as CDR.WA.")]
+    with st.spinner("Waiting for Yahoo"), show.progress() as progress:
+        fetched = yahoo.fetch(names, use_cache=False, progress=progress)
+    in_use = yahoo.SOURCE_NAME in state.added_markets()
+    held: dict[str, Market] = st.session_state.get("market.fetched", {}) if in_use else {}
+    notices: list[Notice] = []
+    if fetched.markets:
+        held = st.session_state["market.fetched"] = {**held, **fetched.markets}
+        state.add_market(yahoo.SOURCE_NAME, combine(list(held.values())))
+        notices.append(("success", f"Fetched {list_some(fetched.markets)}."))
+    if fetched.failures:
+        kept = list_some(name for name in fetched.failures if name in held)
+        last_good = f" The last good download of {kept} stays in use." if kept else ""
+        notices.append(("error", fetched.failure_summary + last_good))
+    return notices
+
+
+def _list_added() -> None:
+    with st.container(gap="xsmall"):
+        added = state.added_markets()
+        for name, market in added.items():
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.button(
+                    "Remove",
+                    key=f"market.remove.{name}",
+                    icon=":material/delete:",
+                    help="Stop using this data. No file of yours is touched.",
+                    on_click=_remove,
+                    args=(name,),
+                )
+                show.text(f"In use: {name}, with {_describe(market)}.")
+        if len(added) > 1:
+            show.caption("Where two have the same series, the upper one is used.")
+
+
+def _describe(market: Market) -> str:
+    parts, dates = [], market.prices.index
+    if len(dates):
+        names = list_some(market.prices.columns, 4)
+        parts.append(f"{names} from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}")
+    if len(market.curves):
+        names = list_some(market.curves["name"].unique(), 4)
+        parts.append(f"{formats.count(len(market.curves), 'quote')} for {names}")
+    return " and ".join(parts) or "no data"
+
+
+def _remove(name: str) -> None:
+    state.added_markets().pop(name, None)
+    for uploader in _UPLOADERS:
+        if st.session_state.get(f"market.{uploader}.taken", ("",))[0] == name:
+            emptied = f"market.{uploader}.emptied"
+            st.session_state[emptied] = st.session_state.get(emptied, 0) + 1
+
+
+def _finish(place: str, notices: list[Notice]) -> None:
+    """Run the page again on the new data, and report the outcome then."""
+    st.session_state[f"market.notices.{place}"] = notices
+    st.rerun()
+
+
+def _show_notices(place: str) -> None:
+    for kind, sentence in st.session_state.pop(f"market.notices.{place}", ()):
+        show.message(kind, sentence)

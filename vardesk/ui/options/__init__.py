@@ -1,0 +1,1 @@
+"""The Forwards and options page."""

@@ -1,0 +1,116 @@
+"""The settings in the sidebar, kept across pages."""
+
+from dataclasses import asdict
+from typing import Any
+
+import streamlit as st
+
+from risk_engine.inputs.market import Market
+from risk_engine.methods.registry import METHODS
+from risk_engine.settings import WHOLE_RANGES, Settings
+from vardesk import formats
+from vardesk.ui.shell import controls, state
+from vardesk.wording import CHOICE_LABELS
+
+_PERCENT_SETTINGS = ("confidence", "level")
+_WINDOW_HELP = "How many past returns a method sees. Filtered and GARCH see up to 1,000 anyway."
+_CHOICE_HELP = {
+    "mean": "Whether fitted models take the average change as zero or estimate it.",
+    "origin": "Count the loss from today's value, or from the value expected at the horizon.",
+    "quantile": "How a quantile is read between two scenarios. The first rule is exceeded as "
+    "often as the tolerance level says.",
+    "scaling": "How daily history becomes changes over more than one day.",
+    "copula": "How the factors move together. Student-t makes joint extremes likelier.",
+    "volatility": "The deviation that each factor's mixture is scaled by.",
+}
+
+
+def settings(market: Market, measuring: bool) -> Settings:
+    """Draw the controls and read them. Without `measuring`, only the date and the base show."""
+    _restore()
+    with st.container(gap="xsmall"):
+        if measuring:
+            _main_controls()
+        meaning = "The valuation date. Leave it empty for the last date with data."
+        controls.optional_date("As of", "setting.as_of", meaning, "stretch")
+        left, right = st.columns(2, gap="xsmall", vertical_alignment="bottom")
+        left.selectbox(
+            "Base",
+            sorted({*market.currencies, st.session_state["setting.base"]}),
+            **_kept("base", "The currency of every figure. Changing it alters no contract."),
+        )
+        if measuring:
+            with right.popover("More", icon=":material/tune:", width="stretch"):
+                _further_controls()
+    values = {name: st.session_state[f"setting.{name}"] for name in asdict(Settings())}
+    for name in _PERCENT_SETTINGS:
+        values[name] = round(values[name] / 100, 12)
+    return Settings(**values)
+
+
+def _restore() -> None:
+    changes = state.take_changed_settings()
+    for name, default in asdict(Settings()).items():
+        key = f"setting.{name}"
+        if name in changes or key not in st.session_state:
+            value = changes.get(name, default)
+            st.session_state[key] = round(value * 100, 10) if name in _PERCENT_SETTINGS else value
+
+
+def _kept(name: str, help: str) -> dict[str, Any]:
+    return controls.kept(f"setting.{name}", help)
+
+
+def _whole_number(label: str, name: str, help: str, step: int = 1) -> None:
+    st.number_input(label, *WHOLE_RANGES[name], step=step, **_kept(name, help))
+
+
+def _percentage(label: str, name: str, help: str) -> None:
+    st.number_input(label, 50.0, 99.9999, step=0.5, format="%g", **_kept(name, help))
+
+
+def _choice(name: str) -> None:
+    label, options = CHOICE_LABELS[name]
+    st.selectbox(
+        label, list(options), format_func=options.__getitem__, **_kept(name, _CHOICE_HELP[name])
+    )
+
+
+def _main_controls() -> None:
+    st.selectbox(
+        "Method",
+        list(METHODS),
+        format_func=lambda name: METHODS[name].label,
+        **_kept("method", "Gives the headline figure, the contributions and the use of limits."),
+    )
+    left, right = st.columns(2, gap="xsmall")
+    with left:
+        _percentage("Confidence %", "confidence", "How often the loss should stay within VaR.")
+    with right:
+        _whole_number("Horizon, days", "horizon", "Trading days for which the book is held.")
+    tolerance = 1 - st.session_state["setting.confidence"] / 100
+    st.caption(f"Tolerance level: {formats.level(tolerance)}")
+
+
+def _further_controls() -> None:
+    left, middle, right = st.columns(3, width=760)
+    with left:
+        _whole_number("Window, returns", "window", _WINDOW_HELP, 50)
+        _percentage("Interval level, %", "level", "Of the interval shown around VaR.")
+        _whole_number("Simulated paths", "paths", "More paths, less simulation error.", 10_000)
+        _whole_number("Seed", "seed", "The same seed gives the same simulated figures.")
+    with middle:
+        for name in ("mean", "origin", "quantile", "scaling"):
+            _choice(name)
+    with right:
+        _choice("volatility")
+        _choice("copula")
+        st.number_input(
+            "Copula degrees of freedom",
+            min_value=2.0,
+            value=None,
+            step=1.0,
+            placeholder="By likelihood",
+            **_kept("copula_dof", "For the Student-t copula. Leave it empty to fit it."),
+        )
+        st.toggle("Time decay", **_kept("decay", "Let contracts age over the horizon."))
