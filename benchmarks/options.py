@@ -9,7 +9,7 @@ import QuantLib as ql
 
 from benchmarks.measuring import Row, peak_megabytes, timed
 from risk_engine import load_market, read_positions, value_at_risk
-from risk_engine.measures.forecasting import Revalued
+from risk_engine.measures.outcomes import Revalued
 
 OPTIONS, SCENARIOS = 10_000, 100_000
 CURRENCIES = ["EUR", "USD", "CHF", "GBP", "JPY", "CZK", "HUF", "SEK", "NOK", "CAD"]
@@ -66,9 +66,11 @@ def run() -> list[Row]:
     # The sample is the scenarios around the quantile, so that it also gives QuantLib's VaR.
     rank = (SCENARIOS + 1) * 0.01
     first = int(rank) - _AROUND_QUANTILE
-    sample = outcome.changes(
-        np.argsort(outcome.pnl[0])[first : first + 2 * _AROUND_QUANTILE]
-    ).tolist()
+    sample = (
+        outcome.scenarios.take(np.argsort(outcome.pnl[0])[first : first + 2 * _AROUND_QUANTILE])
+        .stretched[0]
+        .tolist()
+    )
     values, sampled = timed(lambda: [value(moves) for moves in sample])
     pnl = np.sort(values) - value([0.0] * len(CURRENCIES))
     gap = result.var / -np.interp(rank - 1 - first, np.arange(len(pnl)), pnl) - 1

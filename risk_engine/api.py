@@ -1,6 +1,6 @@
 """The functions behind `import risk_engine`: from files or tables to results."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from datetime import date
 from typing import Any, TypeAlias
@@ -72,9 +72,12 @@ def market_for(
     base: str,
     options: ReadOptions = AS_FOUND,
     progress: Progress = no_progress,
+    proxies: Mapping[str, str] | None = None,
 ) -> Market:
-    """Load the sources, telling any that fetches which series the positions need."""
+    """Load the sources, telling any that fetches which series the positions and proxies need."""
     needed = needed_series(portfolio, Market(), base)
+    for name, proxy in (proxies or {}).items():
+        needed += (proxy if name in portfolio.symbols else f"{proxy}/{base}",) * (proxy != base)
     return load_market(sources, base=base, symbols=needed, options=options, progress=progress)
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from numbers import Integral, Real
 
@@ -87,6 +87,10 @@ class Settings:
     def alpha(self) -> float:
         """The tolerance level, rounded because 1 - 0.99 exceeds 0.01 in floating point."""
         return round(1 - self.confidence, 14)
+
+    def as_terms(self) -> "Settings":
+        """As a limit or the capital keeps them: for any date, with losses from today's value."""
+        return replace(self, as_of=None, origin="zero", level=Settings.level)
 
 
 def fewest_outcomes(alpha: float) -> int:

@@ -7,6 +7,7 @@ from risk_engine.files.positions import read_positions
 from risk_engine.inputs.capital_rules import CapitalRules
 from risk_engine.inputs.limits import Limit
 from risk_engine.inputs.portfolio import Portfolio
+from risk_engine.settings import Settings
 from vardesk.resources import EXAMPLES as FOLDER
 
 
@@ -24,7 +25,7 @@ class Example:
 
 
 def _daily_limit(measure: str, amount: float) -> Limit:
-    return Limit(measure=measure, amount=amount, base="PLN", confidence=0.99, horizon=1)
+    return Limit(measure=measure, amount=amount).set_in(Settings())
 
 
 EXAMPLES = {
@@ -36,7 +37,9 @@ EXAMPLES = {
         (
             _daily_limit("var", 100_000),
             _daily_limit("es", 130_000),
-            Limit(measure="open-position", scope="currency", name="EUR", amount=9e6, base="PLN"),
+            Limit(measure="open-position", scope="currency", name="EUR", amount=9e6).set_in(
+                Settings()
+            ),
         ),
     ),
     "bank": Example(
@@ -44,14 +47,14 @@ EXAMPLES = {
         "Open positions in seven currencies, long and short, in two books.",
         "bank.csv",
         limits=(_daily_limit("var", 90_000),),
-        capital=CapitalRules(own_funds=120e6, currency="PLN"),
+        capital=CapitalRules(own_funds=120e6, currency="PLN").set_in(Settings()),
     ),
     "study": Example(
         "The 2007-2011 study",
         "Ludwiczak's EUR 100,000, split like Polish banks' currency assets at the end of 2007.",
         "study.csv",
         date(2011, 12, 30),
-        capital=CapitalRules(own_funds=1e6, currency="EUR"),
+        capital=CapitalRules(own_funds=1e6, currency="EUR").set_in(Settings()),
     ),
     "straddle": Example(
         "Sold straddle",

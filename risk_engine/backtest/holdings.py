@@ -2,18 +2,24 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import groupby
 
+import numpy as np
 import pandas as pd
 
-from risk_engine.errors import RiskError, ShortHistoryError
+from risk_engine.errors import RiskError, ShortHistoryError, list_some
+from risk_engine.inputs.factors import Factor
 from risk_engine.inputs.market import Market
 from risk_engine.inputs.portfolio import CONTRACT_TYPES, Portfolio
+from risk_engine.methods.volatility import REFIT_DAYS
 from risk_engine.pricing import needs
-from risk_engine.pricing.history import History, align
+from risk_engine.pricing.calendar import FactorPrices
+from risk_engine.pricing.history import History
+from risk_engine.pricing.stand_ins import RETURNS_A_LOADING, last_refit, own_returns, refitted
 from risk_engine.pricing.valuation import (
     Valuation,
-    factor_series,
-    history_around,
+    factor_prices,
+    history_for,
     value_book,
     value_on,
 )
@@ -23,12 +29,13 @@ from risk_engine.types import Progress
 
 @dataclass(frozen=True)
 class Period:
-    """The forecast dates asked for, and the `returns` that a forecast needs before it."""
+    """The forecast dates asked for, the `returns` that a forecast needs, and the most it uses."""
 
     start: date | None
     end: date | None
     last_days: int | None
     returns: int
+    most_returns: int
 
     def __post_init__(self) -> None:
         if self.start and self.end and self.start > self.end:
@@ -77,11 +84,66 @@ def fixed_book(
     basis = f"The positions of {valuation.as_of} are held fixed on every day."
     if valuation.book.positions.contracts.any():
         basis += (
-            " Each contract is re-struck daily, so that it keeps the moneyness, time to maturity,"
-            " rates and volatility that it has on that date."
+            " Contracts count as the net amounts of currencies and shares that they come to on "
+            "that date. Only options' curvature is re-struck daily, at that date's moneyness, "
+            "time to maturity, rates and volatility."
         )
     days = range(first, last + 1)[-(period.last_days or 0) :]
-    return Holdings([(valuation, days)], basis, warnings)
+    of_prices = valuation.data_warnings(
+        max(0, days[0] - period.most_returns), days[-1] + settings.horizon
+    )
+    books, notes = _as_known_then(valuation, days, period)
+    return Holdings(books, basis, [*of_prices, *warnings, *notes])
+
+
+def _as_known_then(
+    valuation: Valuation, days: range, period: Period
+) -> tuple[list[tuple[Valuation, range]], list[str]]:
+    """Month by month, with each stand-in fitted only to what was known by then.
+
+    A factor without prices of its own in a month, or with too few before it, stands still.
+    """
+    history, horizon = valuation.history, valuation.settings.horizon
+    if not history.modelled[max(0, days[0] - _reach(period)) : days[-1] + horizon + 1].any():
+        return [(valuation, days)], []
+    own, still_days = own_returns(history), np.zeros(len(history.factors), dtype=int)
+    books: list[tuple[Valuation, range]] = []
+    for refit, run in groupby(days, lambda day: last_refit(history, day)):
+        listed = list(run)
+        first, last = listed[0], listed[-1]
+        month = range(first, last + 1)
+        stood_in = history.modelled[max(0, first - _reach(period)) : last + horizon + 1].any(axis=0)
+        if not stood_in.any():
+            if books and books[-1][0] is valuation:
+                month = range(books.pop()[1].start, month.stop)
+            books.append((valuation, month))
+            continue
+        still = history.modelled[first : last + horizon + 1].any(axis=0)
+        still |= stood_in & (own[:refit].sum(axis=0) < RETURNS_A_LOADING)
+        still_days += still * len(month)
+        then = refitted(history, first) if (stood_in & ~still).any() else history
+        then = replace(then, levels=np.where(still, valuation.book.levels, then.levels))
+        books.append(_cut(replace(valuation, history=then), month, period))
+    untested = [f"{history.names[c]} on {still_days[c]:,}" for c in np.flatnonzero(still_days)]
+    note = (
+        f"For lack of prices of their own, some series stand still in both VaR and P&L, and go "
+        f"untested: {list_some(untested)} of the {len(days):,} days."
+    )
+    return books, [note] if untested else []
+
+
+def _reach(period: Period) -> int:
+    """How far back a forecast can look: a GARCH fit is up to 25 days old."""
+    return period.most_returns + REFIT_DAYS
+
+
+def _cut(valuation: Valuation, days: range, period: Period) -> tuple[Valuation, range]:
+    """Without the history that those days do not need, so that many such books fit in memory."""
+    first = max(0, days[0] - _reach(period))
+    history = valuation.history.between(first, days[-1] + valuation.settings.horizon)
+    history = replace(history, levels=history.levels.copy())
+    days = range(days.start - first, days.stop - first)
+    return replace(valuation, history=history, day=days[-1]), days
 
 
 def snapshots(
@@ -99,39 +161,48 @@ def snapshots(
     ]
     histories, untested = _Histories(market, settings), 0
     books: list[tuple[Valuation, range]] = []
+    spans: dict[tuple[Factor, ...], tuple[Valuation, date]] = {}
     for done, (taken, held_rows) in enumerate(reversed(asked)):
         if len(books) == period.last_days:
             break
         progress(done / len(asked), "Valuing the snapshots")
         held_rows = held_rows.reset_index(drop=True)
         held = replace(portfolio, table=held_rows[portfolio.table.columns])
-        history = histories.around(held, held_rows, taken)
-        day = history.day_on_or_before(taken)
+        history = histories.around(held_rows, held.name, taken)
+        day = history.day_on_or_before(taken) if history else -1
         if not (
-            period.returns <= day < len(history.dates) - settings.horizon
+            history
+            and period.returns <= day < len(history.dates) - settings.horizon
             and history.date(day) == taken
         ):
             untested += 1
         elif period.end or history.date(day + settings.horizon) <= last:
-            books.append(
-                (value_on(held, market, settings, history, day, held_rows), range(day, day + 1))
-            )
+            valuation = value_on(held, market, settings, history, day, held_rows)
+            spans[history.factors] = spans.get(history.factors, (valuation,))[0], taken
+            book = valuation, range(day, day + 1)
+            books.append(book if histories.is_shared(history) else _cut(*book, period))
     if not books:
         raise ShortHistoryError(
             f"There is no snapshot to backtest in that period. It must be dated on a day with "
             f"prices, with {period.returns:,} returns before it and {settings.horizon:,} after."
         )
     books.reverse()
+    of_prices = dict.fromkeys(
+        warning
+        for latest, since in reversed(spans.values())
+        for warning in latest.data_warnings(
+            max(0, latest.history.day_on_or_before(since) - period.most_returns),
+            latest.day + settings.horizon,
+        )
+    )
+    gaps = _gaps(next(iter(spans.values()))[0], books[0][0].as_of, untested, portfolio)
     return Holdings(
-        books,
-        "Each day's snapshot is held unchanged over the horizon.",
-        _gaps(books, untested, portfolio),
+        books, "Each day's snapshot is held unchanged over the horizon.", [*of_prices, *gaps]
     )
 
 
-def _gaps(books: list[tuple[Valuation, range]], untested: int, portfolio: Portfolio) -> list[str]:
-    latest = books[-1][0]
-    calendar = latest.history.dates[latest.history.day_on_or_after(books[0][0].as_of) : latest.day]
+def _gaps(latest: Valuation, since: date, untested: int, portfolio: Portfolio) -> list[str]:
+    calendar = latest.history.dates[latest.history.day_on_or_after(since) : latest.day]
     without = len(calendar.difference(pd.DatetimeIndex(portfolio.snapshot_dates)))
     counts = {
         "Snapshots not tested, for lack of prices on, before or after their date": untested,
@@ -145,18 +216,27 @@ class _Histories:
 
     def __init__(self, market: Market, settings: Settings) -> None:
         self._market, self._settings = market, settings
-        self._latest: dict[object, tuple[History, History]] = {}
+        self._prices: dict[object, FactorPrices] = {}
+        self._shared: dict[object, History] = {}
 
-    def around(self, held: Portfolio, rows: pd.DataFrame, day: date) -> History:
+    def is_shared(self, history: History) -> bool:
+        return any(history is each for each in self._shared.values())
+
+    def around(self, rows: pd.DataFrame, name: str, day: date) -> History | None:
+        """None if the prices up to that day do not reach to value the positions."""
         market, settings = self._market, replace(self._settings, as_of=day)
         key: object = tuple(dict.fromkeys(rows["underlying"].tolist() + rows["priced_in"].tolist()))
         if not market.curves.empty and rows["type"].isin(CONTRACT_TYPES).any():
             key = key, tuple(needs.curve_series(rows, market, day, settings.window))
-        if key not in self._latest:
-            whole = align(factor_series(held, market, settings), market.prices.index)
-            self._latest[key] = whole, whole.between(0, -1)
-        whole, stretch = self._latest[key]
-        if whole.day_on_or_before(day) >= 0 > stretch.day_on_or_before(day):
-            stretch = history_around(whole, day)[0]
-            self._latest[key] = whole, stretch
-        return stretch
+        if key not in self._prices:
+            self._prices[key] = factor_prices(rows, name, market, settings)
+        if (shared := self._shared.get(key)) and shared.day_on_or_before(day) >= 0:
+            return shared
+        try:
+            history = history_for(rows, self._prices[key], market, settings, day)[0]
+        except ShortHistoryError:
+            return None
+        # On one calendar the amounts have no say in the history, so earlier snapshots can use it.
+        if self._prices[key].uniform:
+            self._shared[key] = history
+        return history

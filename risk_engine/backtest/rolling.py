@@ -11,9 +11,10 @@ import pandas as pd
 from risk_engine.backtest.holdings import Holdings, Period, fixed_book, snapshots
 from risk_engine.inputs.market import Market
 from risk_engine.inputs.portfolio import Portfolio
-from risk_engine.measures.forecasting import daily_returns_used, outcomes
+from risk_engine.measures.forecasting import daily_returns_used, days_spanned, outcomes
 from risk_engine.methods.base import Method
 from risk_engine.methods.registry import method_named
+from risk_engine.pricing.scenarios import Scenarios
 from risk_engine.pricing.valuation import Valuation
 from risk_engine.settings import Settings, fewest_outcomes
 from risk_engine.types import Floats, Progress, no_progress
@@ -55,7 +56,9 @@ def rolling_var(
     `last_days` keeps only that many of the latest days.
     """
     chosen = [method_named(name) for name in dict.fromkeys(methods or [settings.method])]
-    period = Period(start, end, last_days, max(_fewest_returns(each, settings) for each in chosen))
+    fewest = max(_fewest_returns(method, settings) for method in chosen)
+    most = max(daily_returns_used(method, settings)[1] for method in chosen)
+    period = Period(start, end, last_days, fewest, most)
     if len(portfolio.snapshot_dates) > 1:
         held = snapshots(portfolio, market, settings, period, progress)
     else:
@@ -74,7 +77,6 @@ def rolling_var(
         notes += _commonest(counts, method.label, count)
     realised = zip(*(_realised(*book) for book in held.books), strict=True)
     pnl, gross, *driver = map(np.concatenate, realised)
-    most = max(daily_returns_used(method, settings)[1] for method in chosen)
     return RollingVar(
         var=pd.DataFrame(var, dates),
         es=pd.DataFrame(es, dates),
@@ -84,16 +86,16 @@ def rolling_var(
         ends=ends,
         settings=settings,
         basis=held.basis,
-        warnings=(*_input_warnings(held, most), *held.warnings, *notes),
+        warnings=(*_input_warnings(held), *held.warnings, *notes),
     )
 
 
 def _fewest_returns(method: Method, settings: Settings) -> int:
     fewest, most = daily_returns_used(method, settings)
-    if method.interval != "order":
+    if not method.empirical:
         return fewest
     # A sample of past days that grows must first reach the quantile.
-    spanned = settings.horizon - 1 if settings.scaling == "overlapping" else 0
+    spanned = days_spanned(method, settings)
     return min(max(fewest, fewest_outcomes(settings.alpha) + spanned), most)
 
 
@@ -105,20 +107,13 @@ def _dates(held: Holdings, later: int) -> pd.DatetimeIndex:
     return parts[0].append(parts[1:])
 
 
-def _input_warnings(held: Holdings, returns: int) -> list[str]:
-    """Of the latest book, then what only earlier ones raise, then of the prices used."""
+def _input_warnings(held: Holdings) -> list[str]:
+    """Of the latest book, then what only earlier ones raise."""
     latest = held.books[-1][0]
     earlier = Counter(
         w for book, _ in held.books for w in book.warnings if w not in latest.warnings
     )
-    spans: dict[int, tuple[Valuation, int, int]] = {}
-    for book, days in held.books:
-        first = spans.get(id(book.history), (book, max(0, days[0] - returns)))[1]
-        spans[id(book.history)] = book, first, days[-1] + book.settings.horizon
-    of_prices = dict.fromkeys(
-        w for book, *span in spans.values() for w in book.data_warnings(*span)
-    )
-    return [*latest.warnings, *_commonest(earlier, "Snapshots", len(held.books)), *of_prices]
+    return [*latest.warnings, *_commonest(earlier, "Snapshots", len(held.books))]
 
 
 def _realised(valuation: Valuation, days: range) -> tuple[np.ndarray, ...]:
@@ -126,8 +121,8 @@ def _realised(valuation: Valuation, days: range) -> tuple[np.ndarray, ...]:
     history, book, places = valuation.history, valuation.book, np.array(days)
     changes = history.change(places, places + valuation.settings.horizon)
     scales = book.scales(history.levels[places])
-    pnl = valuation.revaluer.daily_pnl(changes[:, None], scales)[:, 0]
-    delta = scales @ book.group_delta
+    pnl = valuation.revaluer.daily_pnl(Scenarios(changes[:, None]), scales)[:, 0]
+    delta = scales @ book.exposures
     if not history.factors:
         return pnl, 0 * pnl, np.full(len(days), ""), 0 * pnl, 0 * pnl
     alone = _pnl_by_factor(valuation, changes, scales) if book.curved.any() else delta * changes
@@ -142,7 +137,8 @@ def _pnl_by_factor(valuation: Valuation, changes: Floats, scales: Floats) -> Flo
     step = max(1, 2_000_000 // count**2)
     pieces = [
         valuation.instant.revaluer.daily_pnl(
-            changes[start : start + step, None] * np.eye(count), scales[start : start + step]
+            Scenarios(changes[start : start + step, None] * np.eye(count)),
+            scales[start : start + step],
         )
         for start in range(0, len(changes), step)
     ]

@@ -1,32 +1,61 @@
 """Internal estimates of capital for currency risk. They are not a regulatory return."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
 
 import numpy as np
 
 from risk_engine.backtest.statistics.traffic_light import BASEL_DAYS, TrafficLight
-from risk_engine.committee.open_position import OpenPosition
+from risk_engine.committee.open_position import open_position
 from risk_engine.committee.stress import stressed_var
 from risk_engine.errors import RiskError
 from risk_engine.inputs.capital_rules import CapitalRules
-from risk_engine.measures.forecasting import outcomes, revalue, var_today
+from risk_engine.measures.forecasting import outcomes, var_today
+from risk_engine.measures.outcomes import revalue
 from risk_engine.methods import hull_white
 from risk_engine.methods.registry import method_named
 from risk_engine.pricing.valuation import Valuation
+from risk_engine.settings import TRADING_DAYS, Settings
 from risk_engine.types import Floats
 
-CONFIDENCE, HORIZON = 0.99, 10
 MEAN_DAYS = 60
 LEAST_MULTIPLIER = 3.0
 
 
 @dataclass(frozen=True)
+class Regime:
+    """The CRR's market-risk rules from a date on. `scaling` is that of the standard FX charge."""
+
+    since: date
+    name: str
+    scaling: float
+    has_internal_model: bool
+
+
+REGIMES = (
+    Regime(date.min, "the CRR as it applies until the end of 2026", 1.0, True),
+    Regime(date(2027, 1, 1), "the CRR as it applies from 2027", 1.2, False),
+)
+
+
+def regime_on(day: date) -> Regime:
+    return next(regime for regime in reversed(REGIMES) if regime.since <= day)
+
+
+@dataclass(frozen=True)
 class StandardRequirement:
-    """Without `own_funds`, in the base, the threshold is taken as exceeded."""
+    """Without `own_funds` the threshold is taken as exceeded."""
 
     open_position: float
     own_funds: float | None
     rules: CapitalRules
+    regime: Regime
+
+    @property
+    def scaling(self) -> float:
+        return self.rules.scaling or self.regime.scaling
 
     @property
     def share_of_own_funds(self) -> float | None:
@@ -35,7 +64,7 @@ class StandardRequirement:
     @property
     def charge(self) -> float:
         exempt = self.own_funds and self.open_position <= self.rules.threshold * self.own_funds
-        return 0.0 if exempt else self.rules.rate * self.rules.scaling * self.open_position
+        return 0.0 if exempt else self.rules.rate * self.scaling * self.open_position
 
 
 @dataclass(frozen=True)
@@ -72,40 +101,63 @@ class InternalModel:
         return self.current.charge + self.stressed.charge
 
 
-def standard_requirement(
-    position: OpenPosition, rules: CapitalRules, valuation: Valuation
-) -> StandardRequirement:
-    own_funds = rules.own_funds and rules.own_funds * valuation.price_of(rules.currency)
-    return StandardRequirement(position.overall, own_funds, rules)
+class Capital:
+    """Measured under the terms of the `rules`, and converted into the base of `explored`."""
 
+    def __init__(
+        self, explored: Valuation, rules: CapitalRules, light: Callable[[Settings], TrafficLight]
+    ) -> None:
+        """`light` gives that of the one-day backtest under some settings."""
+        self.rules = rules.set_in(explored.settings)
+        self.terms = self.rules.terms_in(explored.settings)
+        self.regime = regime_on(explored.as_of)
+        self._valuation, self._light = explored.under(self.terms), light
+        self._rate = explored.price_of(self.terms.base)
 
-def on_capital_terms(valuation: Valuation) -> Valuation:
-    return valuation.under(confidence=CONFIDENCE, horizon=HORIZON, origin="zero")
-
-
-def add_on(valuation: Valuation, standard: StandardRequirement) -> AddOn:
-    return AddOn(var_today(on_capital_terms(valuation), hull_white.METHOD), standard.charge)
-
-
-def internal_model(valuation: Valuation, light: TrafficLight) -> InternalModel:
-    """For today's book held over the last 60 days; `light` is of its one-day 99% VaR."""
-    if light.plus_factor is None:
-        raise RiskError(
-            f"The multiplier needs a backtest of {BASEL_DAYS} days, and there are only "
-            f"{light.days:,}. Add older prices or more snapshots."
+    @cached_property
+    def standard(self) -> StandardRequirement:
+        rules, valuation = self.rules, self._valuation
+        funds = rules.own_funds and rules.own_funds * valuation.price_of(rules.currency)
+        overall = open_position(valuation).overall
+        return StandardRequirement(
+            overall * self._rate, funds and funds * self._rate, rules, self.regime
         )
-    multiplier, valuation = LEAST_MULTIPLIER + light.plus_factor, on_capital_terms(valuation)
-    days = range(valuation.day - MEAN_DAYS + 1, valuation.day + 1)
-    forecasts = outcomes(valuation, method_named(valuation.settings.method), days)
-    current = np.concatenate([outcome.var_and_es[0] for outcome in forecasts])
-    window = stressed_var(valuation).scenarios
-    repeated = replace(
-        window, changes=np.broadcast_to(window.changes, (MEAN_DAYS, *window.changes.shape[1:]))
-    )
-    scales = valuation.book.scales(valuation.history.levels[days.start : days.stop])
-    stressed = revalue(repeated, valuation, scales).var_and_es[0]
 
-    def charge(var: Floats) -> ModelCharge:
-        return ModelCharge(float(var[-1]), float(var.mean()), multiplier)
+    @cached_property
+    def add_on(self) -> AddOn:
+        var = var_today(self._valuation, hull_white.METHOD)
+        return AddOn(var * self._rate, self.standard.charge)
 
-    return InternalModel(charge(current), charge(stressed), light)
+    @cached_property
+    def internal_model(self) -> InternalModel:
+        """For today's book held over the last 60 days."""
+        valuation, light = self._valuation, self._light(self.terms)
+        if light.plus_factor is None:
+            raise RiskError(
+                f"The multiplier needs a backtest of {BASEL_DAYS} days, and there are only "
+                f"{light.days:,}. Add older prices or more snapshots."
+            )
+        multiplier = LEAST_MULTIPLIER + light.plus_factor
+        days = range(valuation.day - MEAN_DAYS + 1, valuation.day + 1)
+        forecasts = outcomes(valuation, method_named(self.terms.method), days)
+        current = np.concatenate([outcome.var_and_es[0] for outcome in forecasts])
+        window = stressed_var(valuation).scenarios.repeated(MEAN_DAYS)
+        scales = valuation.book.scales(valuation.history.levels[days.start : days.stop])
+        stressed = revalue(window, valuation, scales).var_and_es[0]
+
+        def charge(var: Floats) -> ModelCharge:
+            return ModelCharge(
+                float(var[-1] * self._rate), float(var.mean() * self._rate), multiplier
+            )
+
+        return InternalModel(charge(current), charge(stressed), light)
+
+    @property
+    def warnings(self) -> list[str]:
+        returns = min(self.terms.window, self._valuation.day)
+        if returns >= TRADING_DAYS:
+            return []
+        return [
+            f"Capital rests on a window of {returns:,} daily returns. CRR article 365 asks for at "
+            f"least a year, which is {TRADING_DAYS}."
+        ]

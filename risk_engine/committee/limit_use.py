@@ -32,11 +32,9 @@ class LimitUse:
 
 
 def limit_use(limit: Limit, valuation: Valuation) -> LimitUse:
-    """By the headline method, in the limit's own base, confidence and horizon."""
+    """Under the limit's own terms, whatever the settings of `valuation` are."""
     limit = limit.set_in(valuation.settings)
-    valuation = valuation.under(
-        base=limit.base, confidence=limit.confidence, horizon=limit.horizon, origin="zero"
-    )
+    valuation = valuation.under(limit.terms_in(valuation.settings))
     used = _used(limit, valuation)
     return LimitUse(limit, (used or 0.0) / valuation.price_of(limit.currency), empty=used is None)
 

@@ -57,5 +57,5 @@ def open_position(valuation: Valuation) -> OpenPosition:
 def open_position_history(valuation: Valuation) -> pd.Series:
     """The overall open position that today's book would have been on each past date."""
     factors, past = currency_factors(valuation), valuation.history.between(0, valuation.day)
-    net = valuation.book.scales(past.levels) @ valuation.book.group_delta[:, list(factors.values())]
+    net = valuation.book.scales(past.levels) @ valuation.book.exposures[:, list(factors.values())]
     return pd.Series(_overall(net, pd.Index(list(factors))), past.dates)

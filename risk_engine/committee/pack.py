@@ -11,10 +11,11 @@ from typing import TypeVar
 from risk_engine.backtest.review import Backtest, review
 from risk_engine.backtest.rolling import rolling_var
 from risk_engine.backtest.statistics.traffic_light import BASEL_DAYS
-from risk_engine.committee import capital
+from risk_engine.committee.capital import Capital
 from risk_engine.committee.limit_use import LimitUse, limit_use
 from risk_engine.committee.open_position import OpenPosition, open_position
 from risk_engine.committee.stress import (
+    STRESSED_RETURNS,
     StressedVar,
     StressResult,
     episodes,
@@ -27,6 +28,7 @@ from risk_engine.inputs.workspace import Workspace
 from risk_engine.measures.contributions import Contributions, contributions
 from risk_engine.measures.var import Comparison, VarResult, compare, measure, usual_methods
 from risk_engine.pricing.valuation import Valuation, value_book
+from risk_engine.settings import Settings
 from risk_engine.types import Progress, no_progress
 
 T = TypeVar("T")
@@ -52,7 +54,7 @@ class Pack:
         self.progress = progress
         self._methods = methods or usual_methods(self.settings)
         self._contributions: dict[str, Contributions] = {}
-        self._backtests: dict[float, Backtest] = {}
+        self._backtests: dict[Settings, Backtest] = {}
 
     @cached_property
     def valuation(self) -> Valuation:
@@ -86,21 +88,15 @@ class Pack:
     @property
     def backtest(self) -> Backtest:
         """The headline method's one-day VaR over the last 250 days, as Basel tests it."""
-        return self._backtest_at(self.settings.confidence)
+        return self._backtest_under(self.settings)
 
-    def _backtest_at(self, confidence: float) -> Backtest:
-        if confidence not in self._backtests:
-            settings = replace(
-                self.settings,
-                confidence=confidence,
-                horizon=1,
-                origin="zero",
-                as_of=self.valuation.as_of,
-            )
+    def _backtest_under(self, terms: Settings) -> Backtest:
+        settings = replace(terms.as_terms(), horizon=1, as_of=self.valuation.as_of)
+        if settings not in self._backtests:
             inputs = self.workspace.portfolio, self.workspace.market, settings
             rolling = rolling_var(*inputs, last_days=BASEL_DAYS, progress=self.progress)
-            self._backtests[confidence] = review(rolling)
-        return self._backtests[confidence]
+            self._backtests[settings] = review(rolling)
+        return self._backtests[settings]
 
     @cached_property
     def stress(self) -> tuple[StressResult, ...]:
@@ -118,6 +114,13 @@ class Pack:
         losses = [result for result in self.stress if (result.pnl or 0) < 0]
         return min(losses, key=lambda result: result.pnl or 0, default=None)
 
+    @property
+    def stress_warnings(self) -> list[str]:
+        """Of the whole history, which stress and capital search."""
+        history, day = self.valuation.history, self.valuation.day
+        notes = history.shortfall_notes(STRESSED_RETURNS, day + 1, day)
+        return [f"Stress and capital. {note}" for note in notes + history.stand_in_notes(0, day)]
+
     @cached_property
     def stressed_var(self) -> StressedVar:
         return stressed_var(self.valuation)
@@ -127,19 +130,12 @@ class Pack:
         return open_position(self.valuation)
 
     @cached_property
-    def standard_requirement(self) -> capital.StandardRequirement:
-        return capital.standard_requirement(
-            self.open_position, self.workspace.capital, self.valuation
+    def capital(self) -> Capital:
+        return Capital(
+            self.valuation,
+            self.workspace.capital,
+            lambda terms: self._backtest_under(terms).results[0].assessment.light,
         )
-
-    @cached_property
-    def add_on(self) -> capital.AddOn:
-        return capital.add_on(self.valuation, self.standard_requirement)
-
-    @cached_property
-    def internal_model(self) -> capital.InternalModel:
-        light = self._backtest_at(capital.CONFIDENCE).results[0].assessment.light
-        return capital.internal_model(self.valuation, light)
 
     @property
     def warnings(self) -> tuple[str, ...]:

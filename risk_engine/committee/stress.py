@@ -11,12 +11,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 from risk_engine.inputs.factors import Factor
 from risk_engine.inputs.market import is_pair
 from risk_engine.inputs.shocks import Shock
-from risk_engine.measures.forecasting import revalue
-from risk_engine.methods.base import Scenarios
+from risk_engine.measures.outcomes import revalue
+from risk_engine.methods.historical import over_horizon
+from risk_engine.pricing.calendar import MOST_SHARE_STOOD_IN, FactorPrices
+from risk_engine.pricing.history import StandIn
 from risk_engine.pricing.revaluation import Revaluer
+from risk_engine.pricing.scenarios import Scenarios
 from risk_engine.pricing.sensitivities import with_shifted_inputs
-from risk_engine.pricing.valuation import Valuation, factor_series
-from risk_engine.types import Floats
+from risk_engine.pricing.stand_ins import implied_changes
+from risk_engine.pricing.valuation import Valuation, factor_prices
 
 STRESSED_RETURNS = 250
 _WORST_PERIODS = 3
@@ -32,7 +35,10 @@ EPISODES = (
 
 @dataclass(frozen=True, eq=False)
 class StressResult:
-    """`pnl` is None where factors are `missing`: part of a scenario would mislead."""
+    """`pnl` is None where factors are `missing`: part of a scenario would mislead.
+
+    `stand_ins` are the factors whose move is not their own.
+    """
 
     name: str
     kind: str  # episode, worst or typed
@@ -41,6 +47,7 @@ class StressResult:
     start: date | None = None
     end: date | None = None
     missing: tuple[str, ...] = ()
+    stand_ins: tuple[StandIn, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,27 +58,39 @@ class StressedVar:
     end: date
     scenarios: Scenarios
     history_from: date
+    stand_ins: tuple[StandIn, ...]
 
 
 def episodes(valuation: Valuation) -> list[StressResult]:
-    """Close to close, from each factor's own prices."""
-    every = factor_series(valuation.portfolio, valuation.market, valuation.settings)
-    series = {factor: every[factor].dropna() for factor in valuation.history.factors}
-    results = []
-    for name, start, end in EPISODES:
-        changes = pd.Series(
-            {f.name: _change(f, s, start, end) for f, s in series.items()}, dtype=float
+    """Close to close, from each factor's own prices. One that has none follows the others."""
+    rows, name = valuation.rows, valuation.portfolio.name
+    prices = factor_prices(rows, name, valuation.market, valuation.settings)
+    return [_episode(valuation, prices, *each) for each in EPISODES]
+
+
+def _episode(
+    valuation: Valuation, prices: FactorPrices, name: str, start: date, end: date
+) -> StressResult:
+    history = valuation.history
+    changes = np.array([_change(f, prices.table[f.name], start, end) for f in history.factors])
+    lacking = np.isnan(changes)
+    if history.shares[lacking].sum() > MOST_SHARE_STOOD_IN:
+        missing = tuple(np.array(history.names)[lacking & ~history.minor].tolist())
+        return StressResult(
+            name, "episode", None, pd.Series(changes, history.names), start, end, missing
         )
-        missing = tuple(changes.index[changes.isna()])
-        pnl = (
-            None if missing else float(valuation.instant.revaluer.pnl(changes.to_numpy()[None])[0])
-        )
-        results.append(StressResult(name, "episode", pnl, changes, start, end, missing))
-    return results
+    changes, stand_ins = implied_changes(history.between(0, valuation.day), changes)
+    proxied = {name for name, (_, first) in prices.proxies.items() if start < first.date()}
+    stand_ins += [
+        each for each in history.stand_ins if each.factor in proxied - {s.factor for s in stand_ins}
+    ]
+    pnl = float(valuation.instant.revaluer.pnl(changes[None])[0])
+    moved = pd.Series(changes, history.names, dtype=float)
+    return StressResult(name, "episode", pnl, moved, start, end, stand_ins=tuple(stand_ins))
 
 
 def _change(factor: Factor, levels: pd.Series, start: date, end: date) -> float:
-    days = pd.DatetimeIndex([start, end])
+    levels, days = levels.dropna(), pd.DatetimeIndex([start, end])
     before, after = levels.index.searchsorted(days, side="right") - 1
     if (
         before < 0
@@ -100,6 +119,7 @@ def worst_periods(valuation: Valuation, days: int) -> list[StressResult]:
                 pd.Series(changes[first], past.names),
                 past.date(first),
                 past.date(first + days),
+                stand_ins=past.stand_ins_between(first, first + days),
             )
         )
         pnl[max(0, first - days + 1) : first + days] = 0
@@ -136,22 +156,25 @@ def _in_base(changes: dict[str, float], valuation: Valuation) -> pd.Series:
 
 
 def stressed_var(valuation: Valuation) -> StressedVar:
-    """Over the 250 consecutive returns that give today's book its highest historical VaR."""
+    """Historical VaR over the 250 consecutive returns that give today's book the highest."""
     settings, history = valuation.settings, valuation.history
     step = settings.horizon if settings.scaling == "overlapping" else 1
-    history.require(STRESSED_RETURNS + step - 1, valuation.day, "Stressed VaR")
-    changes: Floats = history.between(0, valuation.day).changes(step)
-    stretch = math.sqrt(settings.horizon / step)
-    outcome = revalue(Scenarios(changes[None], stretch), valuation)
-    var, es = outcome.measure(sliding_window_view(outcome.pnl[0], STRESSED_RETURNS))
+    count = history.require(STRESSED_RETURNS, valuation.day, "Stressed VaR", step - 1)
+    changes, periods = history.between(0, valuation.day).changes(step), settings.horizon // step
+    every = revalue(Scenarios(changes[None], math.sqrt(periods)), valuation)
+    var, es = every.measure(sliding_window_view(every.pnl[0], count))
     # Windows that share their few worst days tie on VaR; ES picks the harshest of them.
     first = int(np.lexsort((-es, -var))[0])
-    last = first + STRESSED_RETURNS
+    window = changes[None, first : first + count]
+    scenarios = over_horizon(window, valuation.delta[None], valuation.book.underlyings, periods)
+    var, es = revalue(scenarios, valuation).var_and_es
+    last = first + count + step - 1
     return StressedVar(
-        float(var[first]),
-        float(es[first]),
+        float(var[0]),
+        float(es[0]),
         history.date(first),
-        history.date(last + step - 1),
-        Scenarios(changes[None, first:last], stretch),
+        history.date(last),
+        scenarios,
         history.date(0),
+        history.stand_ins_between(first, last),
     )

@@ -8,7 +8,8 @@ import pandas as pd
 
 from risk_engine.committee.open_position import currency_factors
 from risk_engine.inputs.portfolio import Portfolio, positions_table
-from risk_engine.measures.forecasting import Revalued, var_today
+from risk_engine.measures.forecasting import var_today
+from risk_engine.measures.outcomes import Revalued
 from risk_engine.measures.var import VarResult, measure
 from risk_engine.methods.registry import method_named
 from risk_engine.pricing.valuation import value_book, value_on
@@ -78,5 +79,5 @@ def _comovement(result: VarResult, factor: int) -> tuple[Floats, Floats]:
     outcome = result._outcome
     if not isinstance(outcome, Revalued):
         return outcome.b, outcome.axes[:, factor]
-    changes = (outcome.scenarios.changes[:, :, factor] * outcome.scenarios.stretch)[0]
+    changes = outcome.scenarios.stretched[0, :, factor]
     return outcome.pnl[0], changes - changes.mean()

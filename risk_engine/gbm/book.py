@@ -25,7 +25,7 @@ def portfolio_history(portfolio: Portfolio, market: Market, settings: Settings) 
     misfits = {_CONTRACTS: is_contract, _SHORTS: ~is_contract & (held["amount"] < 0)}
     return PriceHistory(
         name="The portfolio's value",
-        prices=value_history(portfolio, market, settings),
+        prices=value_history(valuation),
         currency=settings.base,
         source=portfolio.name,
         warnings=(*(text for text, rows in misfits.items() if rows.any()), *valuation.warnings),

@@ -68,7 +68,7 @@ def as_history(prices: PriceHistory | pd.Series) -> PriceHistory:
 
 
 def between(history: PriceHistory, start: date | None, end: date | None) -> PriceHistory:
-    """The prices from `start` to `end`, in order, each of them a positive number."""
+    """The weekdays' prices from `start` to `end`, in order, each of them a positive number."""
     prices = _dated_numbers(history)
     kept = prices.loc[start and pd.Timestamp(start) : end and pd.Timestamp(end)]
     if prices.empty:
@@ -78,8 +78,13 @@ def between(history: PriceHistory, start: date | None, end: date | None) -> Pric
             f"{history.name} has no prices in the dates chosen: they run from "
             f"{prices.index[0]:%Y-%m-%d} to {prices.index[-1]:%Y-%m-%d}. Choose dates within those."
         )
-    _require_positive(history, kept)
-    return replace(history, prices=kept)
+    weekend = kept.index.day_of_week >= 5
+    if weekend.all():
+        raise ShortHistoryError(f"{history.name} has prices on Saturdays and Sundays only.")
+    _require_positive(history, kept[~weekend])
+    note = f"Rows of {history.name} dated on a Saturday or Sunday, left out: {weekend.sum():,}."
+    warnings = (*history.warnings, note) if weekend.any() else history.warnings
+    return replace(history, prices=kept[~weekend], warnings=warnings)
 
 
 def latest_window(

@@ -36,7 +36,7 @@ class Curve:
         known, dated = self._known(until)[0], self.values[self.values.index.notna()]
         if self.kind == "volatility":
             dated = dated.where(dated > 0)
-        counts = known[known.index.notna()].count()
+        counts = known[known.index.day_of_week < 5].count()
         return {self._factor(tenor): dated[tenor] for tenor in counts.index[counts > returns]}
 
     def value(self, years: Floats, day: date) -> tuple[Floats, list[str]]:

@@ -14,8 +14,9 @@ SCOPES = ("total", "book", "currency")
 class Limit:
     """`name` is the book or currency. `warning` is the share of the amount that warns.
 
-    A limit keeps the base, confidence and horizon that it was set in, so that exploring other
-    settings can neither breach it nor hide a breach. `currency` is that of its amount.
+    A limit keeps the `terms` that it was set in, so that exploring other settings can neither
+    breach it nor hide a breach. A table of limits may state the `base`, `confidence` and `horizon`
+    among them. `currency` is that of its amount.
     """
 
     measure: str
@@ -27,6 +28,7 @@ class Limit:
     base: str | None = None
     confidence: float | None = None
     horizon: int | None = None
+    terms: Settings | None = None
 
     def __post_init__(self) -> None:
         if self.measure not in MEASURES or self.scope not in SCOPES:
@@ -45,12 +47,24 @@ class Limit:
                 f"A warning level must be above 0% and at most 100%, not {self.warning:.0%}."
             )
 
+    def terms_in(self, settings: Settings) -> Settings:
+        """What it is measured under, with whatever it leaves unsaid taken from `settings`."""
+        terms = self.terms or settings.as_terms()
+        return replace(
+            terms,
+            base=self.base or terms.base,
+            confidence=self.confidence or terms.confidence,
+            horizon=self.horizon or terms.horizon,
+        )
+
     def set_in(self, settings: Settings) -> "Limit":
-        """With whatever it leaves unsaid taken from `settings`."""
+        """With those terms fixed for good."""
+        terms = self.terms_in(settings)
         return replace(
             self,
-            currency=self.currency or self.base or settings.base,
-            base=self.base or settings.base,
-            confidence=self.confidence or settings.confidence,
-            horizon=self.horizon or settings.horizon,
+            currency=self.currency or terms.base,
+            base=terms.base,
+            confidence=terms.confidence,
+            horizon=terms.horizon,
+            terms=terms,
         )

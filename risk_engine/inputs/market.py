@@ -3,7 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from functools import cached_property
 
@@ -41,6 +41,7 @@ class Market:
     warnings: repeated in every result.
     adjusted_until: for a symbol with adjusted closes, the last date on which they differ from
         what it traded at.
+    proxies: for a symbol or a currency, the one whose changes stand in before its first price.
     """
 
     prices: pd.DataFrame = field(default_factory=_no_prices)
@@ -49,6 +50,7 @@ class Market:
     curves: pd.DataFrame = field(default_factory=_no_curves)
     warnings: tuple[str, ...] = ()
     adjusted_until: Mapping[str, date] = field(default_factory=dict)
+    proxies: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def digest(self) -> str:
@@ -100,6 +102,34 @@ class Market:
             here = other if priced == here else priced
         return rate.rename(name)
 
+    def with_proxies(self, proxies: Mapping[str, str]) -> "Market":
+        """A symbol's proxy is another symbol or a pair, and a currency's is another currency."""
+        for name, proxy in proxies.items():
+            if name not in (*self.symbols, *self.currencies):
+                raise RiskError(
+                    f"{name} cannot have a proxy: it is no symbol or currency that has prices."
+                )
+            if name in self.symbols:
+                known = proxy in self.symbols or (is_pair(proxy) and self.route(*proxy.split("/")))
+                wanted = "another symbol or a pair"
+            else:
+                known, wanted = (
+                    self.route(name, proxy) is not None,
+                    "another currency, such as USD,",
+                )
+            if not known or proxy == name:
+                raise RiskError(
+                    f"{proxy} cannot be the proxy of {name}. Name {wanted} that has prices."
+                )
+        return replace(self, proxies={**self.proxies, **proxies}) if proxies else self
+
+    def proxy_of(self, series: str) -> str | None:
+        """The series that stands in for a symbol or a pair, if the user named one."""
+        if not is_pair(series):
+            return self.proxies.get(series)
+        proxy = "/".join(self.proxies.get(code, code) for code in series.split("/"))
+        return None if proxy == series else proxy
+
 
 def combine(markets: Sequence[Market]) -> Market:
     """Join markets. A series comes from the first that has it; later ones only extend it."""
@@ -135,6 +165,7 @@ def combine(markets: Sequence[Market]) -> Market:
         curves=curves,
         warnings=tuple(dict.fromkeys(warnings)),
         adjusted_until={k: v for m in reversed(markets) for k, v in m.adjusted_until.items()},
+        proxies={k: v for market in reversed(markets) for k, v in market.proxies.items()},
     )
 
 

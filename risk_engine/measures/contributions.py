@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from risk_engine.errors import RiskError
-from risk_engine.measures.forecasting import Parametric, Revalued, var_today
+from risk_engine.measures.forecasting import var_today
+from risk_engine.measures.outcomes import Parametric, Revalued
 from risk_engine.measures.quantiles import es_weights, quantile_rank, var_weights
 from risk_engine.measures.var import VarResult
 from risk_engine.methods.base import Method
@@ -143,7 +144,8 @@ def _from_scenarios(outcome: Revalued, valuation: Valuation) -> tuple[Floats, Fl
 
     def mean_loss(weights: Floats, skipping: int = 0) -> Floats:
         rows = worst_first[skipping : skipping + len(weights)]
-        return 0.0 - valuation.revaluer.by_position(outcome.changes(rows), weights)
+        kept = weights if outcome.kept is None else weights * outcome.kept[0, rows]
+        return 0.0 - valuation.revaluer.by_position(outcome.scenarios.take(rows), kept)
 
     at_quantile = var_weights(count, settings.alpha, settings.quantile)
     var = -pnl[worst_first[: len(at_quantile)]] @ at_quantile
@@ -160,25 +162,19 @@ def _from_scenarios(outcome: Revalued, valuation: Valuation) -> tuple[Floats, Fl
 
 def _from_gradients(outcome: Parametric, valuation: Valuation) -> tuple[Floats, Floats]:
     """Euler's rule: each position's δ and Γ times the measure's derivatives by them."""
-    book, law, axes = valuation.book, outcome.forecast.law, outcome.axes
-    mean, from_mean = outcome.forecast.mean, valuation.settings.origin == "mean"
+    book, law, from_mean = valuation.book, outcome.forecast.law, valuation.settings.origin == "mean"
 
     def parts(gradient: Gradient) -> Floats:
-        first, second = axes.T @ gradient.slope, None
-        if gradient.curvature is not None:
-            second = axes.T @ gradient.curvature @ axes + np.outer(first, mean)
-            if not from_mean:
-                second -= 0.5 * np.outer(mean, mean)
-            elif not law.centred:
-                second += 0.5 * axes.T @ axes
-        return (
-            book.weigh(first, second)
-            if from_mean
-            else book.weigh(first - mean, second) - book.carry
-        )
+        moved = book.attribute(*outcome.by_greeks(gradient, from_mean))
+        return moved if from_mean else moved - book.carry
 
     if outcome.tail.deviation == 0:
         still = Gradient(0 * outcome.b, np.diag(0 * outcome.lam) if law.curved else None)
         return parts(still), parts(still)
     of_var, of_es = law.gradients(outcome.b, outcome.lam, valuation.settings.alpha)
-    return parts(of_var), parts(of_es)
+    flows = book.flows
+    spared_var, spared_es = (
+        np.bincount(flows.position, flows.value * falls[flows.holding], len(book.positions))
+        for falls in outcome.falls_beyond_zero
+    )
+    return parts(of_var) - spared_var, parts(of_es) - spared_es

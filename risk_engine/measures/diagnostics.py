@@ -21,7 +21,10 @@ _SHAPIRO_SIZES = (12, 5_000)
 
 @dataclass(frozen=True, eq=False)
 class RollingDiagnostics:
-    """Dates by factor, each over the window that ends on the date. A constant has no p-value."""
+    """Dates by factor, each over the window that ends on the date.
+
+    A constant has no p-value, and a window with a stand-in has neither figure.
+    """
 
     deviation: pd.DataFrame
     shapiro_p: pd.DataFrame
@@ -56,13 +59,15 @@ def rolling_diagnostics(valuation: Valuation, start: date | None, most: int) -> 
         valuation.history.only(main_factors(valuation, most)),
         valuation.settings.window,
     )
-    history.require(window, valuation.day, "A rolling chart")
+    window = history.require(window, valuation.day, "A rolling chart")
     first = min(valuation.day, max(window, history.day_on_or_after(start) if start else 0))
-    changes = history.between(first - window, valuation.day).changes()
+    past = history.between(first - window, valuation.day)
     deviation, shapiro = {}, {}
-    for name, series in zip(history.names, changes.T, strict=True):
+    for name, series, observed in zip(past.names, past.changes().T, past.observed.T, strict=True):
         windows = sliding_window_view(series, window)
-        deviation[name], shapiro[name] = windows.std(axis=1, ddof=1), shapiro_wilk_p(windows)
+        real = np.where(sliding_window_view(observed, window + 1).all(axis=1), 1, np.nan)
+        deviation[name] = real * windows.std(axis=1, ddof=1)
+        shapiro[name] = real * shapiro_wilk_p(windows)
     dates = history.dates[first : valuation.day + 1]
     return RollingDiagnostics(pd.DataFrame(deviation, dates), pd.DataFrame(shapiro, dates), window)
 
@@ -102,7 +107,7 @@ def correlations(valuation: Valuation, most: int) -> pd.DataFrame:
         valuation.history.only(main_factors(valuation, most)),
         valuation.settings.window,
     )
-    history.require(window, valuation.day, "A correlation")
+    window = history.require(window, valuation.day, "A correlation")
     changes = history.between(valuation.day - window, valuation.day).changes()
     return pd.DataFrame(changes, columns=history.names).corr()
 

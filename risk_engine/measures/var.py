@@ -6,36 +6,20 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
-from scipy.special import chdtri, stdtrit
 
 from risk_engine.errors import ShortHistoryError
-from risk_engine.measures.forecasting import (
-    Outcome,
-    Parametric,
-    Revalued,
-    apply,
-    daily_returns_used,
-    outcome_today,
-)
-from risk_engine.measures.quantiles import order_interval
+from risk_engine.measures.forecasting import daily_returns_used, outcome_today
+from risk_engine.measures.horizon import horizon_warnings
+from risk_engine.measures.intervals import Interval, interval
+from risk_engine.measures.outcomes import Outcome, Parametric, Revalued, apply
 from risk_engine.methods import draws, monte_carlo
-from risk_engine.methods.base import Forecast, Method
+from risk_engine.methods.base import Method
 from risk_engine.methods.registry import PAPER_METHODS, method_named
 from risk_engine.pricing.valuation import Valuation
 from risk_engine.settings import Settings
 from risk_engine.types import Floats, Progress, no_progress
 
 MATERIAL_ERROR = 0.10
-
-
-@dataclass(frozen=True)
-class Interval:
-    """How far VaR could be off because history is finite, if the method's assumptions hold."""
-
-    lower: float
-    upper: float
-    level: float
-    basis: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +66,8 @@ def measure(valuation: Valuation, name: str | None = None) -> VarResult:
     settings, day = valuation.settings, valuation.day
     outcome = outcome_today(valuation, method)
     var, es = (float(figure[0]) for figure in outcome.var_and_es)
-    returns = min(day, daily_returns_used(method, settings)[1])
+    fewest, most = daily_returns_used(method, settings)
+    returns = min(day, most)
     full = _full_revaluation(outcome, valuation)
     var_error, es_error = _simulation_errors(outcome)
     return VarResult(
@@ -91,7 +76,7 @@ def measure(valuation: Valuation, name: str | None = None) -> VarResult:
         es=es,
         var_error=var_error,
         es_error=es_error,
-        interval=_interval(outcome, method, valuation),
+        interval=interval(outcome, method, valuation, returns),
         chebyshev=_chebyshev(outcome),
         full_revaluation=full,
         value=valuation.value,
@@ -102,7 +87,9 @@ def measure(valuation: Valuation, name: str | None = None) -> VarResult:
         warnings=(
             *valuation.warnings,
             *valuation.data_warnings(day - returns, day),
+            *valuation.history.shortfall_notes(fewest, most, day),
             *outcome.notes,
+            *horizon_warnings(valuation, method, var, returns),
             *_approximation_warning(method, var, full, settings),
         ),
         _outcome=outcome,
@@ -156,17 +143,11 @@ def pnl_outcomes(result: VarResult) -> Floats:
         pnl = outcome.pnl[0]
     else:
         pnl = outcome.constant + outcome.forecast.law.outcomes(outcome.b, outcome.lam)
-    return pnl - _mean_and_deviation(outcome)[0] if result.settings.origin == "mean" else pnl
-
-
-def _mean_and_deviation(outcome: Outcome) -> tuple[float, float]:
-    if isinstance(outcome, Parametric):
-        return outcome.mean, outcome.tail.deviation
-    return float(outcome.pnl.mean()), float(outcome.pnl.std(ddof=1))
+    return pnl - outcome.mean_and_deviation[0] if result.settings.origin == "mean" else pnl
 
 
 def _chebyshev(outcome: Outcome) -> float:
-    mean, deviation = _mean_and_deviation(outcome)
+    mean, deviation = outcome.mean_and_deviation
     settings = outcome.settings
     return float(deviation / math.sqrt(settings.alpha) - (settings.origin == "zero") * mean)
 
@@ -177,45 +158,6 @@ def _simulation_errors(outcome: Outcome) -> tuple[float | None, float | None]:
     by_batch = [outcome.measure(batch) for batch in np.array_split(outcome.pnl[0], draws.BATCHES)]
     var_error, es_error = np.std(by_batch, axis=0, ddof=1) / math.sqrt(draws.BATCHES)
     return float(var_error), float(es_error)
-
-
-def _interval(outcome: Outcome, method: Method, valuation: Valuation) -> Interval | None:
-    settings = valuation.settings
-    # Both kinds of interval need independent returns, which overlapping ones are not.
-    if method.interval is None or (settings.scaling == "overlapping" and settings.horizon > 1):
-        return None
-    if method.interval == "order" and isinstance(outcome, Revalued):
-        pnl = outcome.pnl[0] - (settings.origin == "mean") * outcome.pnl.mean()
-        lower, upper, level = order_interval(pnl, settings.alpha, settings.level)
-        return Interval(float(lower), float(upper), level, "order statistics")
-    freedom, tail = settings.window - 1, (1 - settings.level) / 2
-    multiples = np.sqrt(freedom / chdtri(freedom, np.array([tail, 1 - tail])))
-    bounds = [apply(_widened(outcome, m), valuation).var_and_es[0][0] for m in multiples]
-    if settings.mean == "estimated" and settings.origin == "zero":
-        bounds = _with_error_of_mean(bounds, outcome)
-    return Interval(float(min(bounds)), float(max(bounds)), settings.level, "chi-square")
-
-
-def _widened(outcome: Outcome, multiple: float) -> Forecast:
-    """The forecast with every deviation multiplied, about the same mean."""
-    if isinstance(outcome, Parametric):
-        return replace(outcome.forecast, root=outcome.forecast.root * multiple)
-    if outcome.settings.mean == "zero":
-        return replace(outcome.scenarios, stretch=multiple)
-    changes = outcome.scenarios.changes
-    mean = changes.mean(axis=1, keepdims=True)
-    return replace(outcome.scenarios, changes=mean + (changes - mean) * multiple)
-
-
-def _with_error_of_mean(bounds: list[float], outcome: Outcome) -> list[float]:
-    """An estimated mean errs independently of the deviation, so the two add in quadrature."""
-    settings, var = outcome.settings, outcome.var_and_es[0][0]
-    error = _mean_and_deviation(outcome)[1] * math.sqrt(settings.horizon / settings.window)
-    margin = stdtrit(settings.window - 1, (1 + settings.level) / 2) * error
-    return [
-        var - math.hypot(var - min(bounds), margin),
-        var + math.hypot(max(bounds) - var, margin),
-    ]
 
 
 def _full_revaluation(outcome: Outcome, valuation: Valuation) -> float | None:

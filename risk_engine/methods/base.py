@@ -1,14 +1,16 @@
 """What a method is given, and what it gives back."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from risk_engine.methods.forecast_error import ForecastError
 from risk_engine.methods.laws import Law
+from risk_engine.pricing.scenarios import Scenarios, Underlyings
 from risk_engine.settings import Settings
 from risk_engine.types import Bools, Floats
 
@@ -23,9 +25,11 @@ class Sample:
     changes: (returns, factors). Forecast d may see `changes[:ends[d]]` and no more.
     periods: how many such changes make the horizon.
     delta: (days, factors), the book's P&L for a unit change of each factor.
-    delta_at: the exposures that the same book had once `end` changes were known.
+    delta_at: its exposures, less negligible positions, once `end` changes were known.
     relative: which factors move by returns, and not by differences.
-    curved: the factors in which the book's value bends, even where it has no gamma today.
+    underlyings: what the book's options are written on, even where they have no gamma today.
+    minor: gives the factors that carry next to no risk.
+    origin: the `end` from which schedules are counted.
     """
 
     names: list[str]
@@ -35,7 +39,14 @@ class Sample:
     delta: Floats
     delta_at: Callable[[int], Floats]
     relative: Bools
-    curved: Bools
+    underlyings: Underlyings
+    minor: Callable[[], Bools]
+    origin: int = 0
+
+    def of_underlyings(self, which: Bools | slice = slice(None)) -> "Sample":
+        """The changes of some underlyings' spots, as if they were the factors."""
+        changes = np.expm1(self.underlyings.moves(self.changes)[:, which, 0])
+        return replace(self, names=[""] * changes.shape[1], changes=changes)
 
     @cached_property
     def _by_factor(self) -> Floats:
@@ -66,22 +77,6 @@ class Batch:
 
 
 @dataclass(frozen=True, eq=False)
-class Scenarios:
-    """Equally likely changes over the horizon, for one or more days.
-
-    A scenario is its row of `changes`, (days, scenarios, factors), times its `stretch`.
-    `lowest` is at or below every entry of `changes`, where a method knows that cheaply.
-    `simulated` scenarios come in the independent batches of `draws`.
-    """
-
-    changes: Floats
-    stretch: Floats | float = 1.0
-    lowest: float | None = None
-    simulated: bool = False
-    notes: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, eq=False)
 class Covariance:
     """One day's forecast: changes over the horizon have this mean and covariance rootᵀ·root.
 
@@ -95,6 +90,7 @@ class Covariance:
 
 
 Forecast = Scenarios | Covariance
+ErrorModel = Callable[[Floats, Settings], ForecastError]
 
 
 def window_only(settings: Settings) -> tuple[int, int]:
@@ -107,7 +103,9 @@ class Method:
 
     returns: the fewest returns that it needs and the most that it uses.
     daily: whether it must be given one-day changes, even if overlapping ones are asked for.
-    interval: how the estimation error of its VaR can be stated, if at all.
+    empirical: its scenarios are past days, so it fits no mean and can join days that overlap.
+    interval: how the error of its VaR is stated: by one of two exact rules, or by a function of
+        the past daily changes that drive the book.
     """
 
     name: str
@@ -116,7 +114,8 @@ class Method:
     forecast: Callable[[Sample, Settings], Iterator[Forecast]]
     returns: Callable[[Settings], tuple[int, int]] = window_only
     daily: Callable[[Settings], bool] = lambda settings: False
-    interval: Literal["chi-square", "order"] | None = None
+    empirical: bool = False
+    interval: Literal["chi-square", "order"] | ErrorModel | None = None
 
 
 def horizon_mean(window: Floats, periods: int, settings: Settings) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
 from risk_engine.errors import RiskError
+from risk_engine.methods.laws import student_density
 from risk_engine.settings import Settings, fewest_outcomes
 from risk_engine.types import Floats
 
@@ -76,6 +77,25 @@ def _student_parts(paths: int, dimensions: int, seed: int, dof: float) -> tuple[
     first = stdtrit(dof, ndtr(normals(paths, dimensions, seed)[0]))
     chi_square = np.random.default_rng([seed, 1]).chisquare(dof + 1, paths)
     return first, np.sqrt((dof + first**2) / chi_square)
+
+
+@lru_cache(maxsize=32)
+def _stratum_means(paths: int, dof: float | None) -> Floats:
+    """The mean of each of so many equally likely slices, so that the tail's mean is exact."""
+    edges = np.arange(1, paths) / paths
+    if dof is None:
+        below = -np.exp(-0.5 * ndtri(edges) ** 2) / math.sqrt(2 * math.pi)
+    else:
+        t = stdtrit(dof, edges)
+        below = -student_density(t, dof) * (dof + t * t) / (dof - 1)
+    return paths * np.diff(below, prepend=0, append=0)
+
+
+def in_order_of(drawn: Floats, dof: float | None = None) -> Floats:
+    """Evenly spread normal values, or Student-t ones, that are ranked like `drawn`."""
+    values = np.empty(len(drawn))
+    values[np.argsort(drawn)] = _stratum_means(len(drawn), dof)
+    return values
 
 
 def _principal_axes(root: Floats) -> tuple[Floats, Floats]:

@@ -6,54 +6,76 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from risk_engine.methods.base import Method, Sample, Scenarios
-from risk_engine.methods.volatility import long_history, with_own_scales
-from risk_engine.methods.volatility_filter import scenario_scales
+from risk_engine.methods.base import Method, Sample
+from risk_engine.methods.forecast_error import ForecastError, tails_of
+from risk_engine.methods.volatility import long_history
+from risk_engine.methods.volatility_filter import (
+    horizon_multiples,
+    scenario_scales,
+    squared_weights,
+)
 from risk_engine.pricing.linear import linear_pnl
+from risk_engine.pricing.scenarios import Scenarios, compounded
 from risk_engine.settings import Settings
 from risk_engine.types import Bools, Floats
 
 
 def returns(settings: Settings) -> tuple[int, int]:
     fewest, most = long_history(settings)
-    extra = settings.horizon - 1 if settings.scaling == "overlapping" else 0
-    return min(fewest, settings.window) + extra, most + extra
+    return min(fewest, settings.window), most
 
 
 def forecast(sample: Sample, settings: Settings) -> Iterator[Scenarios]:
-    overlapping = settings.scaling == "overlapping" and sample.periods > 1
-    root_time = math.sqrt(sample.periods)
-    for batch in sample.batches(returns(settings)[1]):
-        changes, delta = batch.windows, sample.delta[batch.days]
+    periods = sample.periods
+    overlapping = settings.scaling == "overlapping" and periods > 1
+    for batch in sample.batches(returns(settings)[1] + overlapping * (periods - 1)):
+        changes = batch.windows
         # The book's own series, because filtering each factor misses shifts in correlation.
-        scales = scenario_scales(linear_pnl(changes, delta))
-        if not (overlapping or sample.curved.any()):
-            yield Scenarios(changes, scales if root_time == 1 else scales * root_time, batch.lowest)
+        pnl = linear_pnl(changes, sample.delta[batch.days])
+        scales = scenario_scales(pnl)
+        own = _own_moves(sample, changes, overlapping) if len(sample.underlyings) else None
+        if periods == 1:
+            yield Scenarios(changes, scales, batch.lowest, own)
             continue
-        scaled = changes * scales[:, :, None]
-        if sample.curved.any():
-            own = _each_by_its_own(changes[:, :, sample.curved], delta[:, sample.curved])
-            scaled = with_own_scales(scaled, own, sample.curved, delta)
+        daily = changes * scales[:, :, None]
         if overlapping:
-            yield Scenarios(_compounded(scaled, sample.periods, sample.relative))
+            over_horizon = _joined(daily, periods, sample.relative)
         else:
-            yield Scenarios(scaled, root_time)
+            times = horizon_multiples(pnl, scales, periods)[:, :, None]
+            over_horizon = compounded(daily, times, sample.relative)
+        yield Scenarios(over_horizon, own=own, compounded=True)
 
 
-def _each_by_its_own(changes: Floats, delta: Floats) -> Floats:
-    """The filter tells losses from gains, so each factor is seen from the side that is held."""
-    series = changes.transpose(0, 2, 1)
-    as_held = series * np.where(delta < 0, -1.0, 1.0)[:, :, None]
-    scales = scenario_scales(as_held.reshape(-1, series.shape[2])).reshape(series.shape)
-    return (series * scales).transpose(0, 2, 1)
+def _own_moves(sample: Sample, changes: Floats, overlapping: bool) -> Floats:
+    """Each underlying scaled by its own volatility, which the book's linear P&L says nothing of.
+
+    There is no tilt, so that nothing jumps when a delta changes sign.
+    """
+    moves = sample.underlyings.moves(changes)
+    days, count, underlyings, _ = moves.shape
+    spots = moves[..., 0].transpose(0, 2, 1).reshape(-1, count)
+    scales = scenario_scales(spots, tilted=False)
+    if sample.periods > 1 and not overlapping:
+        scales *= horizon_multiples(spots, scales, sample.periods, tilted=False)
+    moves *= scales.reshape(days, underlyings, count).transpose(0, 2, 1)[..., None]
+    return _runs(moves, sample.periods).sum(axis=-1) if overlapping else moves
 
 
-def _compounded(daily: Floats, days: int, relative: Bools) -> Floats:
-    def runs(values: Floats) -> Floats:
-        return sliding_window_view(values, days, axis=1)
+def _runs(daily: Floats, days: int) -> Floats:
+    return sliding_window_view(daily, days, axis=1)
 
-    growth = runs(np.maximum(1 + daily, 0)).prod(axis=-1) - 1
-    return growth if relative.all() else np.where(relative, growth, runs(daily).sum(axis=-1))
+
+def _joined(daily: Floats, days: int, relative: Bools) -> Floats:
+    growth = _runs(np.maximum(1 + daily, 0), days).prod(axis=-1) - 1
+    return growth if relative.all() else np.where(relative, growth, _runs(daily, days).sum(axis=-1))
+
+
+def error(series: Floats, settings: Settings) -> ForecastError:
+    """The filter's noise also fattens the scaled days' tails, so the figure errs a little high."""
+    tails = tails_of(series * scenario_scales(series[None])[0])
+    variance = tails.variance_of_deviation(squared_weights())
+    deviation = 0.93 * math.sqrt(variance + tails.variance_of_quantile(settings.alpha))
+    return ForecastError(-0.3 * deviation, deviation)
 
 
 METHOD = Method(
@@ -61,9 +83,10 @@ METHOD = Method(
     label="Filtered historical",
     description="Takes up to 1,000 past days, scales each by the book's volatility now over its "
     "volatility then, and revalues in full. It keeps real tails, and its volatility follows "
-    "recent swings and trends.",
+    "recent swings and trends. Over a longer horizon that volatility returns to its usual level.",
     forecast=forecast,
     returns=returns,
     daily=lambda settings: True,
-    interval="order",
+    empirical=True,
+    interval=error,
 )

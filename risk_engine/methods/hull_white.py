@@ -9,9 +9,19 @@ import numpy as np
 
 from risk_engine.errors import list_some
 from risk_engine.methods import draws, mixture, student_copula
-from risk_engine.methods.base import Method, Sample, Scenarios, horizon_mean, root_time_note
+from risk_engine.methods.base import Method, Sample, horizon_mean, root_time_note
+from risk_engine.methods.forecast_error import ForecastError, tails_of
 from risk_engine.methods.garch import factor_schedules
-from risk_engine.methods.volatility import RISKMETRICS, garch_notes, long_history, standardised
+from risk_engine.methods.volatility import (
+    RISKMETRICS,
+    RISKMETRICS_SQUARED_WEIGHTS,
+    fit_garch,
+    garch_notes,
+    long_history,
+    riskmetrics_deviations,
+    standardised,
+)
+from risk_engine.pricing.scenarios import Scenarios, log_change
 from risk_engine.settings import Settings
 from risk_engine.types import Floats
 
@@ -20,10 +30,11 @@ _CHANGES_AT_ONCE = 5_000_000
 
 @dataclass(frozen=True, eq=False)
 class Marginals:
-    """One day's window in deviations, (returns, factors), and what scales it to tomorrow."""
+    """One day's window in deviations, (returns, factors), tomorrow's, and the horizon's."""
 
     changes: Floats
     deviations: Floats
+    horizon_deviations: Floats
     mean: Floats
     notes: tuple[str, ...]
 
@@ -42,15 +53,17 @@ def marginals(sample: Sample, settings: Settings) -> Iterator[Marginals]:
         notes: tuple[str, ...] = ()
         if settings.volatility == "sample" or not schedules:
             past = tomorrow = window.std(axis=0, ddof=1)
+            ahead = tomorrow * math.sqrt(sample.periods)
         else:
             fits = [
                 s.fit(end) if settings.volatility == "garch" else RISKMETRICS for s in schedules
             ]
-            columns = zip(fits, (sample.window(end, size) - mean).T, strict=True)
+            columns = list(zip(fits, (sample.window(end, size) - mean).T, strict=True))
             paths = np.column_stack([fit.deviations(series) for fit, series in columns])
-            past, tomorrow = paths[-settings.window - 1 : -1], paths[-1]
+            past, tomorrow = paths[-len(window) - 1 : -1], paths[-1]
+            ahead = np.array([fit.horizon_deviation(each, sample.periods) for fit, each in columns])
             notes = garch_notes(*fits) + root_time_note(settings)
-        yield Marginals(standardised(window - mean, past), tomorrow, mean, notes)
+        yield Marginals(standardised(window - mean, past), tomorrow, ahead, mean, notes)
 
 
 def fitted(sample: Sample, settings: Settings) -> Iterator[tuple[Marginals, Floats]]:
@@ -64,25 +77,42 @@ def fitted(sample: Sample, settings: Settings) -> Iterator[tuple[Marginals, Floa
 
 def forecast(sample: Sample, settings: Settings) -> Iterator[Scenarios]:
     draws.check_paths(settings, len(sample.names))
+    crosses = sample.underlyings.is_cross
+    of_crosses = fitted(sample.of_underlyings(crosses), settings) if crosses.any() else None
     for (day, fits), delta in zip(fitted(sample, settings), sample.delta, strict=True):
         scores = mixture.normal_scores(day.changes, *fits.T)
         centred = scores - scores.sum(axis=0) / len(scores)
         root = standardised(centred, np.sqrt(np.einsum("nk,nk->k", centred, centred)))
         risk = delta * day.deviations
-        dof, copula_notes = _copula(scores, root, np.abs(risk), settings)
+        dof, copula_notes = _copula(sample, scores, root, np.abs(risk), settings)
         changes = draws.correlated(root, risk, settings, dof)
-        deviations = day.deviations * math.sqrt(sample.periods)
-        for row, (p, u), deviation in zip(changes, fits.tolist(), deviations, strict=True):
+        for row, (p, u), deviation in zip(
+            changes, fits.tolist(), day.horizon_deviations, strict=True
+        ):
             drawn = row if dof is None else student_copula.as_normal_scores(row, dof)
             mixture.changes_from_scores(drawn, p, u, deviation, out=row)
         if day.mean.any():
             changes += day.mean[:, None] * sample.periods
         notes = day.notes + copula_notes + _bound_notes(fits, day.deviations, sample.names)
-        yield Scenarios(changes.T[None], notes=notes, simulated=True)
+        own = _own_moves(sample, changes.T, *next(of_crosses))[None] if of_crosses else None
+        yield Scenarios(changes.T[None], own=own, notes=notes, simulated=True)
+
+
+def _own_moves(sample: Sample, drawn: Floats, crosses: Marginals, fits: Floats) -> Floats:
+    """A cross pair gets a mixture of its own, ranked as in `drawn`.
+
+    The difference of two factors' mixtures can be far from it, above all for a pegged pair.
+    """
+    moves = sample.underlyings.moves(drawn)
+    for cross, place in enumerate(np.flatnonzero(sample.underlyings.is_cross)):
+        scores, (p, u) = draws.in_order_of(moves[:, place, 0]), fits[cross].tolist()
+        changes = mixture.changes_from_scores(scores, p, u, crosses.horizon_deviations[cross])
+        moves[:, place, 0] = log_change(changes + crosses.mean[cross] * sample.periods)
+    return moves
 
 
 def _copula(
-    scores: Floats, root: Floats, risk: Floats, settings: Settings
+    sample: Sample, scores: Floats, root: Floats, risk: Floats, settings: Settings
 ) -> tuple[float | None, tuple[str, ...]]:
     """The degrees of freedom, or None for the Gaussian copula, which one factor also equals."""
     if settings.copula == "gaussian":
@@ -90,7 +120,7 @@ def _copula(
     if settings.copula_dof is not None:
         return settings.copula_dof, ()
     correlation = root.T @ root
-    chosen = student_copula.independent_factors(correlation, risk, len(scores))
+    chosen = student_copula.independent_factors(correlation, risk, sample.minor(), len(scores))
     if len(chosen) < 2:
         return None, ()
     dof = student_copula.fit_dof(scores[:, chosen], correlation[np.ix_(chosen, chosen)])
@@ -113,6 +143,25 @@ def _bound_notes(fits: Floats, deviations: Floats, names: list[str]) -> tuple[st
     )
 
 
+def error(series: Floats, settings: Settings) -> ForecastError:
+    """That of the deviation, and of a shape that four counts fix only loosely."""
+    if settings.volatility == "garch":
+        fit = fit_garch(series)
+        deviations, squared_weights = fit.deviations(series)[:-1], fit.leverage(series)
+    else:
+        deviations, squared_weights = riskmetrics_deviations(series), RISKMETRICS_SQUARED_WEIGHTS
+    tails = tails_of(standardised(series, deviations)[-settings.window :])
+    variance = tails.variance_of_deviation(squared_weights)
+    if settings.volatility == "sample":
+        # The sample's deviation ignores how volatility moves: by what its swings exceed noise.
+        swings = np.log(deviations).var() - 0.7 * variance if deviations.all() else 0.0
+        tails = tails_of(series)
+        variance = tails.variance_of_deviation(1 / len(series)) + 2 * max(0.0, swings)
+    return tails.over_horizon(
+        0.0, variance + 0.8 * tails.variance_of_shape(settings.alpha), settings
+    )
+
+
 METHOD = Method(
     name="hull-white",
     label="Hull-White",
@@ -121,4 +170,5 @@ METHOD = Method(
     forecast=forecast,
     returns=returns,
     daily=lambda settings: settings.volatility != "sample",
+    interval=error,
 )

@@ -56,6 +56,10 @@ def normal_density(z: float) -> float:
     return math.exp(-0.5 * z * z) / math.sqrt(2 * math.pi)
 
 
+def student_density(t: Floats | float, dof: float) -> Floats:
+    return poch(dof / 2, 0.5) / math.sqrt(dof * math.pi) * (1 + t * t / dof) ** (-(dof + 1) / 2)
+
+
 @dataclass(frozen=True)
 class Symmetric:
     """Q taken as normal, or as Student-t with `dof`, with its own variance and a mean of zero."""
@@ -71,9 +75,7 @@ class Symmetric:
             return z, normal_density(z) / alpha
         dof = self.dof
         t = -float(stdtrit(dof, alpha))
-        density = (
-            poch(dof / 2, 0.5) / math.sqrt(dof * math.pi) * (1 + t * t / dof) ** (-(dof + 1) / 2)
-        )
+        density = float(student_density(t, dof))
         unit = math.sqrt((dof - 2) / dof)
         return unit * t, unit * density / alpha * (dof + t * t) / (dof - 1)
 

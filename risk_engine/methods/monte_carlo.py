@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from risk_engine.methods import draws
-from risk_engine.methods.base import Method, Sample, Scenarios, horizon_mean, sample_root
+from risk_engine.methods.base import Method, Sample, horizon_mean, sample_root
+from risk_engine.pricing.scenarios import Scenarios
 from risk_engine.settings import Settings
 from risk_engine.types import Floats
 

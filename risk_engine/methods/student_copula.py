@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import gammaln, ndtr, stdtrit
 
 from risk_engine.methods.mixture import LARGEST_SCORE
-from risk_engine.types import Floats
+from risk_engine.types import Bools, Floats
 
 CANDIDATES = (2.0, 2.5, 3.0, 3.5, 4.0, 4.5, 5.0, 6.0, 7.0, 8.0, 10.0, 12.0, 15.0, 20.0, 30.0, 50.0)
 _SCORES = np.linspace(0, LARGEST_SCORE, 1025)
@@ -24,7 +24,7 @@ def as_normal_scores(student: Floats, dof: float) -> Floats:
     return np.copysign(np.interp(np.abs(student), _student_values(dof), _SCORES), student)
 
 
-def independent_factors(correlation: Floats, risk: Floats, returns: int) -> list[int]:
+def independent_factors(correlation: Floats, risk: Floats, minor: Bools, returns: int) -> list[int]:
     """The riskiest factors that the window can tell apart: a likelihood needs full rank."""
     chosen: list[int] = []
     for factor in np.argsort(-risk, kind="stable"):
@@ -32,7 +32,7 @@ def independent_factors(correlation: Floats, risk: Floats, returns: int) -> list
             break
         shared = correlation[chosen, factor]
         explained = shared @ np.linalg.solve(correlation[np.ix_(chosen, chosen)], shared)
-        if correlation[factor, factor] - explained > _LEAST_OWN_VARIANCE:
+        if not minor[factor] and correlation[factor, factor] - explained > _LEAST_OWN_VARIANCE:
             chosen.append(int(factor))
     return chosen
 

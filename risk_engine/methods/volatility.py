@@ -1,19 +1,23 @@
 """Models of daily volatility, for a book and for its factors."""
 
+import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from risk_engine.pricing.linear import linear_pnl
+from risk_engine.methods.jumps import LARGEST_USUAL, clipped
 from risk_engine.settings import Settings
-from risk_engine.types import Bools, Floats
+from risk_engine.types import Floats
 
 RISKMETRICS_DECAY = 0.94
+RISKMETRICS_SQUARED_WEIGHTS = (1 - RISKMETRICS_DECAY) / (1 + RISKMETRICS_DECAY)
 FEWEST_RETURNS = 250
 MOST_RETURNS = 1_000
 REFIT_DAYS = 25
+_HIGHEST_PERSISTENCE = 0.99
 
 
 def long_history(settings: Settings) -> tuple[int, int]:
@@ -38,8 +42,42 @@ class Recursion:
         inputs = np.concatenate([[squares.mean()], self.omega + self.alpha * squares])
         return np.sqrt(lfilter([1.0], [1.0, -self.beta], inputs))
 
+    def horizon_deviation(self, series: Floats, periods: int) -> float:
+        """Of the sum of the next days. After the first, no past day counts beyond five deviations,
+        and the variance returns to its mean over the window at the model's pace, or 1% a day.
+        """
+        tomorrow = float(self.deviations(series)[-1])
+        if periods == 1:
+            return tomorrow
+        usual = self.deviations(clipped(series, LARGEST_USUAL)) ** 2
+        lasting = np.sum(min(_HIGHEST_PERSISTENCE, self.alpha + self.beta) ** np.arange(1, periods))
+        return math.sqrt(tomorrow**2 + lasting * usual[-1] + (periods - 1 - lasting) * usual.mean())
+
+    def leverage(self, series: Floats) -> float:
+        """gᵀ(Σggᵀ)⁻¹g for tomorrow's g, the gradient of log σ² by omega, alpha and beta.
+
+        It plays the part of Σw² in the error that the fitted parameters give that variance.
+        """
+        from scipy.signal import lfilter
+
+        variances = self.deviations(series) ** 2
+        if not variances.all():
+            return 0.0
+        inputs = np.column_stack(
+            [np.full(len(series), variances.mean()), series**2, variances[:-1]]
+        )
+        gradients = lfilter([1.0], [1.0, -self.beta], inputs, axis=0) / variances[1:, None]
+        last = gradients[-1]
+        return float(last @ np.linalg.pinv(gradients.T @ gradients, 1e-12) @ last)
+
 
 RISKMETRICS = Recursion(0.0, 1 - RISKMETRICS_DECAY, RISKMETRICS_DECAY)
+
+
+def riskmetrics_deviations(series: Floats) -> Floats:
+    """Each day's, as from `RISKMETRICS`, without the import that would slow the first page."""
+    squares = np.concatenate([[np.mean(series**2)], series[:-1] ** 2])
+    return np.sqrt(pd.Series(squares).ewm(alpha=RISKMETRICS.alpha, adjust=False).mean().to_numpy())
 
 
 def fit_garch(series: Floats) -> Recursion:
@@ -61,14 +99,14 @@ def fit_garch(series: Floats) -> Recursion:
 
 
 class GarchSchedule:
-    """Refits on every 25th return of the history, so a day's fit is the same in any backtest."""
+    """Refits on every 25th return from `origin`, so a day's fit is the same in any backtest."""
 
-    def __init__(self, series_up_to: Callable[[int], Floats]) -> None:
-        self._series_up_to = series_up_to
+    def __init__(self, series_up_to: Callable[[int], Floats], origin: int) -> None:
+        self._series_up_to, self._origin = series_up_to, origin
         self._fits: dict[int, Recursion] = {}
 
     def fit(self, end: int) -> Recursion:
-        fitted_at = end - end % REFIT_DAYS
+        fitted_at = end - (end - self._origin) % REFIT_DAYS
         if fitted_at not in self._fits:
             self._fits[fitted_at] = fit_garch(self._series_up_to(fitted_at))
         return self._fits[fitted_at]
@@ -85,20 +123,3 @@ def garch_notes(*fits: Recursion) -> tuple[str, ...]:
 def standardised(changes: Floats, deviations: Floats) -> Floats:
     """Changes over their deviations; zero where nothing has ever moved."""
     return changes / np.where(deviations > 0, deviations, np.inf)
-
-
-def with_own_scales(by_book: Floats, own: Floats, curved: Bools, delta: Floats) -> Floats:
-    """Changes in which each `curved` factor moves by its `own` volatility, not the book's.
-
-    The volatility of the book's linear P&L says nothing of how far the underlying of a straddle,
-    or of a far out-of-the-money option, can move. The smallest adjustment, in deviations, then
-    puts the linear P&L back to what `by_book` gives, so a tiny option changes VaR only a little.
-    Shapes: changes (days, scenarios, factors), delta (days, factors).
-    """
-    changes = by_book.copy()
-    changes[:, :, curved] = own
-    missing = linear_pnl(by_book[:, :, curved] - own, delta[:, curved])
-    direction = delta * np.einsum("dnk,dnk->dk", changes, changes)
-    direction = standardised(direction, np.sum(direction * delta, axis=1, keepdims=True))
-    changes += missing[:, :, None] * direction[:, None, :]
-    return changes

@@ -8,22 +8,22 @@ from functools import cache
 
 import numpy as np
 
-from risk_engine.types import Floats
+from risk_engine.methods.jumps import JUMP, LARGEST_USUAL, clipped, usual_variance
+from risk_engine.types import Bools, Floats
 
 _FAST_WEIGHT, _FAST_DECAY = 0.30, 0.75
 _SLOW_WEIGHT, _SLOW_DECAY = 0.50, 0.97
 _TREND_WEIGHT, _TREND_DECAY = 0.10, 0.90
 _LEVEL_WEIGHT = 0.10
 _LOSS_TILT = 0.25  # deviations by which a run of losses counts more than a run of gains
-_LARGEST_REMEMBERED = 5.0  # deviations: one jump must not hold VaR up for months
-_LARGEST_MAGNIFIED = 10.0  # deviations: a broken peg must not be multiplied by a later storm
+_THINNING = 0.93
 
 _BLOCK = 16  # days in one matrix product
 _LONGEST_SINGLE_BLOCK = 64
 _CELLS_AT_ONCE = 50_000  # keeps the working arrays in the processor's cache
 
 
-def scenario_scales(series: Floats) -> Floats:
+def scenario_scales(series: Floats, tilted: bool = True) -> Floats:
     """Tomorrow's deviation over each day's, for (books, n) past P&L x, oldest first.
 
     With E_λ the exponentially weighted mean of the days before t,
@@ -33,40 +33,85 @@ def scenario_scales(series: Floats) -> Floats:
     where c is x² capped at 5² times its mean over the window, and L is the mean of c. The means
     of squares start from L and the trend from zero. A scale above one stops where the day would
     become more than ten of tomorrow's deviations. The unit of x does not matter, and a book that
-    never moved gets ones.
+    never moved gets ones. A series that is not `tilted` lacks the term 0.25·√L: it has no side
+    that loses.
     """
     scales = np.empty(series.shape)
     step = max(1, _CELLS_AT_ONCE // series.shape[1])
     for first in range(0, len(series), step):
         rows = slice(first, first + step)
-        np.sqrt(_variance_ratios(series[rows]), out=scales[rows])
+        np.sqrt(_variance_ratios(series[rows], tilted), out=scales[rows])
     return scales
 
 
-def _variance_ratios(series: Floats) -> Floats:
-    """Works in place where it can: in a backtest, fresh arrays cost more than the arithmetic."""
+def horizon_multiples(series: Floats, scales: Floats, periods: int, tilted: bool = True) -> Floats:
+    """What takes each scaled day of (books, n) past P&L to the horizon, in place of √H.
+
+    The first day is the scaled day itself. On the later ones the variance returns to its level
+    L at 0.97 a day, and what a recent jump adds to it fades at 0.75 a day. They repeat the scaled
+    day only up to five deviations, and at 0.93 of its size, since a sum has thinner tails.
+    """
+    pnl = _in_own_unit(series)[0]
+    level = usual_variance(pnl)
+    tomorrow, usual = (
+        _variances(each, each * each, tilted)[:, -1:] for each in (pnl, clipped(pnl, LARGEST_USUAL))
+    )
+
+    def fading(decay: float) -> float:
+        return decay * (1 - decay ** (periods - 1)) / (1 - decay)
+
+    later = (periods - 1) * level + (usual - level) * fading(_SLOW_DECAY)
+    later += np.maximum(tomorrow - usual, 0) * fading(_FAST_DECAY)
+    squares = np.maximum((pnl * scales) ** 2 / LARGEST_USUAL**2, tomorrow)
+    return np.sqrt(1 + _THINNING**2 * later / squares)
+
+
+def squared_weights() -> float:
+    """Σw² over the squares and products of past days in tomorrow's variance."""
+    ages = np.arange(500)
+    fast, slow, trend = (
+        weight * (1 - decay) * decay**ages
+        for weight, decay in (
+            (_FAST_WEIGHT, _FAST_DECAY),
+            (_SLOW_WEIGHT, _SLOW_DECAY),
+            (_TREND_WEIGHT, _TREND_DECAY**2),
+        )
+    )
+    return float(np.sum((fast + slow + trend) ** 2) + _TREND_WEIGHT**2 - trend @ trend)
+
+
+def _in_own_unit(series: Floats) -> tuple[Floats, Bools]:
+    """So that no unit overflows when squared. A book that never moved gets ones, and is marked."""
     size = np.maximum(series.max(axis=1), -series.min(axis=1))
     still = size == 0
-    pnl = series / np.where(still, 1.0, size)[:, None]  # so that no unit overflows when squared
+    pnl = series / np.where(still, 1.0, size)[:, None]
     pnl[still] = 1.0
+    return pnl, still
+
+
+def _variance_ratios(series: Floats, tilted: bool) -> Floats:
+    """Works in place where it can: in a backtest, fresh arrays cost more than the arithmetic."""
+    pnl, still = _in_own_unit(series)
     squares = pnl * pnl
-    variance = _variances(pnl, squares)
+    variance = _variances(pnl, squares, tilted)
     tomorrow = variance[:, -1:]
-    past = np.multiply(squares, _LARGEST_MAGNIFIED**-2, out=squares)
+    # A broken peg must not be multiplied by a later storm.
+    past = np.multiply(squares, JUMP**-2, out=squares)
     np.minimum(past, tomorrow, out=past)
     np.maximum(past, variance[:, :-1], out=past)
     past[still] = tomorrow[still]
     return np.divide(tomorrow, past, out=past)
 
 
-def _variances(pnl: Floats, squares: Floats) -> Floats:
+def _variances(pnl: Floats, squares: Floats, tilted: bool) -> Floats:
     """(books, n + 1): the variance of each day and of tomorrow."""
-    capped = np.minimum(squares, _LARGEST_REMEMBERED**2 * squares.mean(axis=1, keepdims=True))
+    # One jump must not hold VaR up for months.
+    capped = np.minimum(squares, LARGEST_USUAL**2 * squares.mean(axis=1, keepdims=True))
     level = capped.mean(axis=1, keepdims=True)
     # Gives the weighted mean of independent days the deviation of one day.
     to_daily = math.sqrt((1 + _TREND_DECAY) / (1 - _TREND_DECAY))
     trend = _running_mean(pnl, _TREND_DECAY, 0.0, math.sqrt(_TREND_WEIGHT) * to_daily)
-    trend -= _LOSS_TILT * np.sqrt(_TREND_WEIGHT * level)
+    trend -= tilted * _LOSS_TILT * np.sqrt(_TREND_WEIGHT * level)
     variance = np.square(trend, out=trend)
     variance += _running_mean(squares, _FAST_DECAY, level, _FAST_WEIGHT)
     variance += _running_mean(capped, _SLOW_DECAY, level, _SLOW_WEIGHT)

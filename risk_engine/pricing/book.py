@@ -1,25 +1,27 @@
 """A book on one date: its value, its Greeks and its exposure to each risk factor."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from risk_engine.pricing.cash_flows import CashFlows, Slopes
 from risk_engine.pricing.instruments import INSTRUMENTS, Greeks, Instrument
-from risk_engine.pricing.positions import BASE, Positions
+from risk_engine.pricing.linear import netted
+from risk_engine.pricing.positions import BASE, Positions, padded
+from risk_engine.pricing.scenarios import Underlyings
 from risk_engine.types import Bools, Floats, Ints
-
-_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
 class Book:
     """Positions at given factor `levels`. Amounts are in the base currency.
 
-    Positions on the same asset and quote form a group. Holding amounts, moneyness and time to
-    maturity fixed, a group's value and P&L on another date are today's times one number, its
-    `scale`. That is what lets one book serve every day of a backtest.
+    The book is a linear part, its `flows`, plus the curvature of its options. The flows are net
+    holdings of currencies and shares, however the positions were written. On another date each
+    holding is the same amount, and each option's curvature is that of the option re-struck to
+    today's moneyness and time to maturity. Both are then today's times the `scales` of one
+    holding, which lets one book serve every day of a backtest.
 
     `elapsed` is the time, in years, by which contracts age in a scenario.
     """
@@ -31,11 +33,11 @@ class Book:
     @cached_property
     def fx(self) -> Floats:
         """The price, in the base, of the currency that each position is quoted in."""
-        return _padded(self.levels, 1)[self.positions.quote]
+        return padded(self.levels, 1)[self.positions.quote]
 
     @cached_property
     def spot(self) -> Floats:
-        level = _padded(self.levels, 1)[self.positions.asset]
+        level = padded(self.levels, 1)[self.positions.asset]
         return np.where(self.positions.on_currency, level / self.fx, level)
 
     @cached_property
@@ -90,109 +92,138 @@ class Book:
         return curved
 
     @cached_property
-    def curved_factors(self) -> Bools:
-        used = self.positions.take(np.flatnonzero(self.curved)).factors_used()
-        return np.isin(np.arange(len(self.levels)), used)
+    def group(self) -> Ints:
+        """A number for each position, shared by those on the same asset and quote."""
+        positions = self.positions
+        return np.unique(self._pair_key(positions.asset, positions.quote), return_inverse=True)[1]
+
+    def _pair_key(self, first: Ints, second: Ints) -> Ints:
+        return first * (len(self.levels) + 1) + second
 
     @cached_property
-    def _grouping(self) -> tuple[Ints, Ints]:
-        positions = self.positions
-        width = len(self.levels) + 1
-        key = (positions.asset * width + positions.quote) * 2 + positions.on_currency
-        _, first, group = np.unique(key, return_index=True, return_inverse=True)
-        return first, group
+    def _underlying_index(self) -> tuple[Ints, Ints]:
+        """An option on each underlying, and for each position its underlying or −1."""
+        options = np.flatnonzero(self.curved)
+        key = self._pair_key(self.positions.lead[options], self.positions.counter[options])
+        _, first, twin = np.unique(key, return_index=True, return_inverse=True)
+        places = np.full(len(self.positions), -1)
+        places[options] = twin
+        return options[first], places
+
+    @cached_property
+    def underlyings(self) -> Underlyings:
+        options = self.positions.take(self._underlying_index[0])
+        return Underlyings(options.lead, options.counter, options.on_currency)
 
     @property
-    def group(self) -> Ints:
-        return self._grouping[1]
+    def underlying(self) -> Ints:
+        """Each option's place among the `underlyings`."""
+        return self._underlying_index[1]
 
     @cached_property
-    def leaders(self) -> Positions:
-        """One position of each group, for its asset and quote."""
-        return self.positions.take(self._grouping[0])
+    def flows(self) -> CashFlows:
+        """Each position as an amount of its asset, its delta, and the rest of its value in cash."""
+        positions, delta = self.positions, self.greeks.delta
+        value = np.concatenate([delta, self.values - delta])
+        due = np.flatnonzero(value)
+        rows, is_cash = due % max(1, len(positions)), due >= len(positions)
+        discounted_by = np.where(is_cash, 1, 2)  # the rate or the yield, among the inputs
+        return CashFlows(
+            position=rows,
+            holding=np.where(is_cash, positions.quote[rows], positions.asset[rows]),
+            value=value[due],
+            years=positions.years[rows],
+            rate=positions.inputs[rows, discounted_by],
+            links=positions.links[rows, discounted_by],
+            weights=positions.weights[rows, discounted_by],
+        )
+
+    @cached_property
+    def priced_in(self) -> Ints:
+        """For each holding, the currency of its factor's price: `BASE` but for foreign shares."""
+        quotes, shares = np.full(len(self.levels) + 1, BASE), ~self.positions.on_currency
+        quotes[self.positions.asset[shares]] = self.positions.quote[shares]
+        return quotes
 
     def scales(self, levels: Floats) -> Floats:
-        """(days, groups): the scale of each group at other factor `levels`, (days, factors)."""
-        ratio = _padded(levels / np.where(self.levels == 0, 1, self.levels), 1)
-        leaders = self.leaders
-        return ratio[:, leaders.asset] * np.where(leaders.on_currency, 1, ratio[:, leaders.quote])
+        """(days, holdings): each one's price at other `levels`, (days, factors), over today's.
 
-    def net(self, amounts: Floats) -> Floats:
-        """Sum by group."""
-        return _netted(self.group, amounts, len(self.leaders))
+        A holding is numbered like its factor, and the last is the base.
+        """
+        ratio = padded(levels / np.where(self.levels == 0, 1, self.levels), 1)
+        return ratio * ratio[:, self.priced_in]
 
-    def net_by_factor(self, entries: Iterator[tuple[Ints, Floats]]) -> Floats:
-        """(groups, factors): sum pairs of a factor and an amount for each position."""
-        width = len(self.levels) + 1
-        factors, amounts = (np.concatenate(part) for part in zip(*entries, strict=True))
-        cells = np.resize(self.group, len(factors)) * width + factors % width
-        return _netted(cells, amounts, len(self.leaders) * width).reshape(-1, width)[:, :-1]
+    @property
+    def unscaled(self) -> Floats:
+        """The `scales` of today."""
+        return np.ones((1, len(self.levels) + 1))
 
-    def spot_entries(self, values: Floats, delta: Floats) -> Iterator[tuple[Ints, Floats]]:
+    def by_holding(self, holding: Ints, amounts: Floats) -> Floats:
+        count = len(self.levels) + 1
+        return netted(holding % count, amounts, count)
+
+    @cached_property
+    def holdings(self) -> Floats:
+        """The net value of each holding."""
+        return self.by_holding(self.flows.holding, self.flows.value)
+
+    @cached_property
+    def slopes(self) -> Slopes:
+        """The flows' first derivatives, and the options' by their implied volatilities."""
         positions = self.positions
-        yield positions.asset, delta
-        # A dearer quote currency also lowers a currency's spot, but not a share's price.
-        yield positions.quote, values - delta * positions.on_currency
+        rows, side = np.nonzero(positions.links[:, 0] != BASE)
+        vega = (self.greeks.vega * positions.inputs[:, 0])[rows] * positions.weights[rows, 0, side]
+        of_volatility = Slopes(rows, positions.lead[rows], positions.links[rows, 0, side], vega)
+        return self.flows.slopes(self.priced_in) + of_volatility
 
-    def delta_entries(self) -> Iterator[tuple[Ints, Floats]]:
-        """Each position's first derivatives: a factor, and the P&L for a unit change of it."""
-        positions, greeks = self.positions, self.greeks
-        yield from self.spot_entries(self.values, greeks.delta)
-        slopes = (greeks.vega * positions.inputs[:, 0], greeks.rho, greeks.yield_rho)
-        for place, slope in enumerate(slopes):
-            for side in range(2):
-                if (positions.links[:, place, side] != BASE).any():
-                    yield positions.links[:, place, side], slope * positions.weights[:, place, side]
+    @cached_property
+    def exposures(self) -> Floats:
+        """(holdings, factors): the P&L for a unit change of each factor."""
+        return self.slopes.by_holding(len(self.levels))
 
-    def gamma_entries(self) -> tuple[Floats, Floats, Floats]:
-        """Each position's second derivatives: asset-asset, asset-quote and quote-quote."""
+    @cached_property
+    def carry_by_holding(self) -> Floats:
+        flows = self.flows
+        of_flows = flows.aged(self.elapsed) - flows.value
+        of_curvature = self.carry - np.bincount(flows.position, of_flows, len(self.positions))
+        return self.by_holding(flows.holding, of_flows) + self.by_holding(
+            self.positions.lead, of_curvature * self.curved
+        )
+
+    def _second_derivatives(self) -> tuple[Floats, Floats, Floats]:
+        """Of each position: lead-lead, lead-counter and counter-counter."""
         on_currency, greeks = self.positions.on_currency, self.greeks
         cross = np.where(on_currency, -greeks.gamma, greeks.delta)
         return greeks.gamma, cross, greeks.gamma * on_currency
 
     @cached_property
-    def group_delta(self) -> Floats:
-        return self.net_by_factor(self.delta_entries())
+    def _net_second_derivatives(self) -> tuple[Ints, Ints, Floats]:
+        lead, counter = self.positions.lead, self.positions.counter
+        _, first, twin = np.unique(
+            self._pair_key(lead, counter), return_index=True, return_inverse=True
+        )
+        net = [netted(twin, entry, len(first)) for entry in self._second_derivatives()]
+        return lead[first], counter[first], np.array(net)
 
-    @cached_property
-    def _group_gamma(self) -> Floats:
-        return np.array([self.net(entry) for entry in self.gamma_entries()])
-
-    @cached_property
-    def group_carry(self) -> Floats:
-        return self.net(self.carry)
-
-    def gamma(self, scale: Floats | float = 1.0) -> Floats:
-        """(factors, factors), today or for one day's `scale` of each group."""
-        asset, quote = self.leaders.asset, self.leaders.quote
-        own, cross, of_quote = self._group_gamma * scale
+    def gamma(self, scale: Floats | None = None) -> Floats:
+        """(factors, factors), today or for one day's `scale` of each holding."""
+        lead, counter, net = self._net_second_derivatives
+        own, cross, of_counter = net if scale is None else net * scale[lead]
         matrix = np.zeros((len(self.levels) + 1,) * 2)
-        cells = np.concatenate([asset, asset, quote, quote]), np.concatenate([asset, quote] * 2)
-        np.add.at(matrix, cells, np.concatenate([own, cross, cross, of_quote]))
+        cells = np.concatenate([lead, lead, counter, counter]), np.concatenate([lead, counter] * 2)
+        np.add.at(matrix, cells, np.concatenate([own, cross, cross, of_counter]))
         return matrix[:-1, :-1]
 
-    def weigh(self, first: Floats, second: Floats | None) -> Floats:
-        """δᵢ·first + ⟨Γᵢ, second⟩ for each position i."""
-        padded = _padded(first, 0)
-        total = np.sum([slope * padded[factor] for factor, slope in self.delta_entries()], axis=0)
+    def attribute(self, first: Floats, second: Floats | None) -> Floats:
+        """δᵢ·first + ⟨Γᵢ, second⟩ for each position i: its part of a figure, by Euler's rule."""
+        total = self.slopes.by_position(first, len(self.positions))
         if second is None:
             return total
-        matrix, asset, quote = np.pad(second, (0, 1)), self.positions.asset, self.positions.quote
-        own, cross, of_quote = self.gamma_entries()
+        matrix, lead, counter = np.pad(second, (0, 1)), self.positions.lead, self.positions.counter
+        own, cross, of_counter = self._second_derivatives()
         return (
             total
-            + own * matrix[asset, asset]
-            + cross * (matrix[asset, quote] + matrix[quote, asset])
-            + of_quote * matrix[quote, quote]
+            + own * matrix[lead, lead]
+            + cross * (matrix[lead, counter] + matrix[counter, lead])
+            + of_counter * matrix[counter, counter]
         )
-
-
-def _padded(by_factor: Floats, of_base: float) -> Floats:
-    """Append the entry that the index `BASE` reads."""
-    return np.concatenate([by_factor, np.full((*by_factor.shape[:-1], 1), of_base)], axis=-1)
-
-
-def _netted(cells: Ints, amounts: Floats, count: int) -> Floats:
-    """Sums by cell, in which a full hedge is zero and not rounding noise."""
-    net = np.bincount(cells, amounts, count)
-    return np.where(np.abs(net) > _ROUNDING * np.bincount(cells, np.abs(amounts), count), net, 0)

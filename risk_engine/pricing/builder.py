@@ -1,11 +1,12 @@
 """Resolve a table of positions against the market of one day, or say which rows cannot be."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from risk_engine.errors import BadRowsError, Problem, list_some
+from risk_engine.errors import BadRowsError, Problem, ShortHistoryError, list_some
 from risk_engine.inputs.curves import Curve
 from risk_engine.inputs.market import Market
 from risk_engine.pricing.book import Book
@@ -13,14 +14,43 @@ from risk_engine.pricing.contract_checks import check_contracts
 from risk_engine.pricing.history import History
 from risk_engine.pricing.needs import curve_users
 from risk_engine.pricing.positions import BASE, INPUTS, Positions
+from risk_engine.pricing.stand_ins import FEWEST_OWN_RETURNS
 from risk_engine.settings import TRADING_DAYS, Settings
-from risk_engine.types import Floats, Ints
+from risk_engine.types import Bools, Floats, Ints
+
+# Of two currencies, the market prices the one that comes first here in the other.
+_PRECEDENCE = ("XAU", "XAG", "XPT", "XPD", "EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF")
 
 
 def build_book(
     rows: pd.DataFrame, name: str, market: Market, history: History, day: int, settings: Settings
 ) -> tuple[Book, list[str]]:
     """The book on `day` of `history`, with warnings. `rows` come from `needs.described`."""
+    book, inputs = _resolved(rows, market, history, day, settings)
+    problems, warnings = check_contracts(rows, book, history.date(day), settings)
+    if problems or inputs.problems:
+        raise BadRowsError(name, problems + inputs.problems)
+    for underlying, count in inputs.returns_found.items():
+        if count < FEWEST_OWN_RETURNS:
+            raise ShortHistoryError(
+                f"A historical volatility of {underlying} cannot be taken from {count} daily "
+                f"returns. Type its volatility, or add older prices."
+            )
+    return book, list(dict.fromkeys(inputs.warnings + warnings))
+
+
+def unchecked_book(
+    rows: pd.DataFrame, market: Market, history: History, day: int, settings: Settings
+) -> Book:
+    """For sizing up a book before its as-of date is settled. `build_book` refuses its faults."""
+    book, inputs = _resolved(rows, market, history, day, replace(settings, decay=False))
+    np.nan_to_num(inputs.values, copy=False)
+    return book
+
+
+def _resolved(
+    rows: pd.DataFrame, market: Market, history: History, day: int, settings: Settings
+) -> tuple[Book, "_Inputs"]:
     years = ((rows["maturity"] - history.dates[day]).dt.days / 365).fillna(0).to_numpy()
     inputs = _Inputs(rows, years, history, day, settings)
     for column, curve_name, curve, places in curve_users(rows, market):
@@ -35,6 +65,7 @@ def build_book(
         ),
         quote=_factor_index(rows["priced_in"], history, "currency", in_base),
         on_currency=on_currency,
+        inverted=_inverted(rows, settings.base),
         amount=rows["amount"].to_numpy(dtype=float),
         strike=rows["strike"].fillna(0).to_numpy(dtype=float),
         years=years,
@@ -43,11 +74,20 @@ def build_book(
         weights=inputs.weights,
     )
     elapsed = settings.horizon / TRADING_DAYS if settings.decay else 0.0
-    book = Book(positions, history.levels[day], elapsed)
-    problems, warnings = check_contracts(rows, book, history.date(day), settings)
-    if problems or inputs.problems:
-        raise BadRowsError(name, problems + inputs.problems)
-    return book, list(dict.fromkeys(inputs.warnings + warnings))
+    return Book(positions, history.levels[day], elapsed), inputs
+
+
+def _inverted(rows: pd.DataFrame, base: str) -> Bools:
+    """Which pairs the market writes the other way round."""
+
+    def precedence(code: str) -> tuple[int, bool, str]:
+        return (*_PRECEDENCE, code).index(code), code == base, code
+
+    if not (on_currency := rows["on_currency"].to_numpy(dtype=bool)).any():
+        return on_currency
+    codes, pairs = pd.factorize(rows["underlying"])
+    wrong_way = np.array([precedence(pair[:3]) > precedence(pair[4:]) for pair in pairs])
+    return wrong_way[codes] & on_currency
 
 
 def _factor_index(names: pd.Series, history: History, kind: str, suffix: str = "") -> Ints:
@@ -70,6 +110,7 @@ class _Inputs:
         self.weights = np.zeros((len(rows), len(INPUTS), 2))
         self.problems: list[Problem] = []
         self.warnings: list[str] = []
+        self.returns_found: dict[str, int] = {}  # behind each historical volatility
 
     def resolve(self, column: str, name: str, curve: Curve | None, places: Ints) -> None:
         place = INPUTS.index(column)
@@ -91,22 +132,19 @@ class _Inputs:
         self.values[places, place] = values
 
     def _historical_volatility(self, underlying: str, places: Ints) -> float:
-        history, day, window = self._history, self._day, self._settings.window
-        history.require(window, day, f"A historical volatility of {underlying}")
-        row = self._rows.iloc[places[0]]
-
-        def logs(factor: str) -> Floats | float:
-            if factor not in history.names:
-                return 0.0
-            return np.log(history.levels[day - window : day + 1, history.names.index(factor)])
-
-        base = self._settings.base
-        path = (
-            logs(f"{row['asset']}/{base}") - logs(f"{row['priced_in']}/{base}")
+        history, row, base = self._history, self._rows.iloc[places[0]], self._settings.base
+        signs = (
+            {f"{row['asset']}/{base}": 1, f"{row['priced_in']}/{base}": -1}
             if row["on_currency"]
-            else logs(underlying)
+            else {underlying: 1}
         )
-        volatility = float(np.diff(np.asarray(path)).std(ddof=1) * np.sqrt(TRADING_DAYS))
+        weights = np.array([signs.get(name, 0) for name in history.names])
+        columns = np.flatnonzero(weights)
+        past = history.between(max(0, self._day - self._settings.window), self._day).only(columns)
+        observed = np.asarray(past.observed.all(axis=1))
+        returns = np.diff(np.log(past.levels) @ weights[columns])[observed[1:] & observed[:-1]]
+        self.returns_found[underlying] = window = len(returns)
+        volatility = float(returns.std(ddof=1) * np.sqrt(TRADING_DAYS)) if window > 1 else np.nan
         self.warnings.append(
             f"No implied volatility is given for {underlying} (line "
             f"{list_some(self._rows['line'].to_numpy()[places])}), so its historical volatility is "

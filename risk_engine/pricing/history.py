@@ -1,7 +1,7 @@
 """Risk factors on one calendar, and an account of what aligning them took."""
 
 import datetime
-from collections.abc import Mapping
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,24 +12,61 @@ from risk_engine.errors import RiskError, ShortHistoryError, list_some
 from risk_engine.inputs.factors import Factor
 from risk_engine.types import Bools, Floats, Ints
 
-# A date is kept if this share of the factors has a price; the rest repeat their last one.
-LEAST_COVERAGE = 0.9
 MOST_DAYS_FILLED = 3
 MOST_SHARE_DROPPED = 0.25
 LONGEST_GAP_DAYS = 15
 _LONGEST_USUAL_STEP_DAYS = 4
+_LEAST_SHARE_OF_WINDOW = 0.9  # a year's download, less the days that another market was closed
+_FEWEST_RETURNS_IF_CUT_SHORT = 100
+
+
+@dataclass(frozen=True)
+class StandIn:
+    """What takes the place of a factor's prices on the days that it has none."""
+
+    factor: str
+    basis: str
+    share: float  # of the book's risk
+
+    @property
+    def label(self) -> str:
+        share = f"{self.share:.1%}" if self.share >= 0.001 else "under 0.1%"
+        return f"{self.factor} ({share} of the risk)"
+
+    def __str__(self) -> str:
+        return f"{self.label} {self.basis}"
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Levels of the factors, (dates, factors), with nothing missing."""
+    """Levels of the factors, (dates, factors), with nothing missing.
+
+    filled, proxied, modelled: like levels. Where the last price was repeated, where it follows
+        the proxy that the user named, and where it follows a fitted stand-in.
+    dropped: weekdays left out, by factor: True where it had no price.
+    weekends: Saturdays and Sundays that had a price, and were left out.
+    shares: each factor's share of the risk. minor: those too small to have a say in the dates.
+    base_held: the book's currencies do not net to nothing, so it is exposed to the base too.
+    origin: the day since which every other factor has had prices of its own.
+    start_reason: why there is no earlier history.
+    cut_short: part of the book has earlier prices, but too small a part.
+    """
 
     factors: tuple[Factor, ...]
     dates: pd.DatetimeIndex
     levels: Floats
-    filled: Bools  # like levels: where the last price was repeated
-    dropped: pd.DataFrame  # weekdays left out, by factor: True where it had no price
-    start_reason: str = ""  # why there is no earlier history
+    filled: Bools
+    proxied: Bools
+    modelled: Bools
+    dropped: pd.DataFrame
+    weekends: pd.DatetimeIndex
+    shares: Floats
+    minor: Bools
+    stand_ins: tuple[StandIn, ...] = ()
+    base_held: bool = True
+    origin: int = 0
+    start_reason: str = ""
+    cut_short: bool = False
 
     @cached_property
     def names(self) -> list[str]:
@@ -38,6 +75,11 @@ class History:
     @cached_property
     def relative(self) -> Bools:
         return np.array([factor.kind != "rate" for factor in self.factors], dtype=bool)
+
+    @cached_property
+    def observed(self) -> Bools:
+        """Like levels: where no stand-in takes the place of a price."""
+        return ~(self.proxied | self.modelled)
 
     def date(self, day: int) -> datetime.date:
         return self.dates[day].date()
@@ -60,16 +102,25 @@ class History:
 
     def only(self, columns: Ints) -> "History":
         return replace(
-            self,
+            self._cells(slice(None), columns),
             factors=tuple(self.factors[column] for column in columns),
-            levels=self.levels[:, columns],
-            filled=self.filled[:, columns],
+            shares=self.shares[columns],
+            minor=self.minor[columns],
         )
 
     def between(self, first: int, last: int) -> "History":
         days = slice(first, last + 1)
         return replace(
-            self, dates=self.dates[days], levels=self.levels[days], filled=self.filled[days]
+            self._cells(days, slice(None)), dates=self.dates[days], origin=self.origin - first
+        )
+
+    def _cells(self, days: slice, columns: Ints | slice) -> "History":
+        return replace(
+            self,
+            levels=self.levels[days, columns],
+            filled=self.filled[days, columns],
+            proxied=self.proxied[days, columns],
+            modelled=self.modelled[days, columns],
         )
 
     def unbroken_around(self, day: int) -> "History":
@@ -93,13 +144,48 @@ class History:
         )
         return replace(stretch, start_reason=reason)
 
-    def require(self, returns: int, day: int, purpose: str) -> None:
-        if day < returns:
+    def require(self, returns: int, day: int, purpose: str, spanned: int = 0) -> int:
+        """How many of `returns` there are up to `day`. A few less will do; far fewer are refused.
+
+        `spanned` is the days beyond the first that each return covers.
+        """
+        fewest = math.ceil(_LEAST_SHARE_OF_WINDOW * returns)
+        if self.cut_short:
+            fewest = min(fewest, _FEWEST_RETURNS_IF_CUT_SHORT)
+        if day - spanned < fewest:
             raise ShortHistoryError(
-                f"{purpose} needs {returns:,} daily returns, and there are {day:,} up to "
-                f"{self.date(day)}. {self.start_reason} Add older prices, choose a later date "
-                "or shorten the window."
+                f"{purpose} needs {returns + spanned:,} daily returns, and there are {day:,} up to "
+                f"{self.date(day)}. {self.start_reason} Add older prices, name a proxy for a "
+                "series that starts late, choose a later date or shorten the window."
             )
+        return min(returns, day - spanned)
+
+    def shortfall_notes(self, fewest: int, most: int, day: int) -> list[str]:
+        """For a figure that asks for the `fewest` returns up to `day`, and would use the `most`."""
+        if self.cut_short and day < most:
+            return [
+                f"{self.start_reason} Stand-ins for earlier days would carry most of the risk, so "
+                f"only the {day:,} returns since then are used. Name a proxy to go further back."
+            ]
+        if day < fewest:
+            return [
+                f"There are {day:,} daily returns, not the {fewest:,} asked for, and the figure "
+                f"rests on those. {self.start_reason}"
+            ]
+        return []
+
+    def stand_ins_between(self, first: int, last: int) -> tuple[StandIn, ...]:
+        """Those in use between two days, the riskiest first."""
+        if not self.stand_ins:
+            return ()
+        in_use = {self.names[c] for c in np.flatnonzero(~self.observed[first : last + 1].all(0))}
+        return tuple(
+            sorted((s for s in self.stand_ins if s.factor in in_use), key=lambda s: -s.share)
+        )
+
+    def stand_in_notes(self, first: int, last: int) -> list[str]:
+        used = self.stand_ins_between(first, last)
+        return [f"Stand-ins: {'; '.join(map(str, used))}."] if used else []
 
     def repairs(self, first: int, last: int) -> list[str]:
         """What was dropped or filled between two days. Too much dropping is an error."""
@@ -116,14 +202,19 @@ class History:
                 f"Dates left out {span} for lack of a price of {lacking}: {count:,}. "
                 "The return across each such date spans more than one day."
             )
+        if count := self.weekends.to_series().between(self.dates[first], self.dates[last]).sum():
+            notes.append(f"Rows dated on a Saturday or Sunday, left out {span}: {count:,}.")
         filled = self.filled[first : last + 1].sum(axis=0)
-        if filled.any():
-            names = [self.names[column] for column in np.flatnonzero(filled)]
-            notes.append(
-                f"Missing prices {span} filled with the last one, for at most {MOST_DAYS_FILLED} "
-                f"days in a row: {filled.sum():,}, in {list_some(names)}."
-            )
-        return notes
+        for which, rule in (
+            (~self.minor, f"for at most {MOST_DAYS_FILLED} days in a row"),
+            (self.minor, "where a series has too little of the risk to cost the others a date"),
+        ):
+            if names := [self.names[column] for column in np.flatnonzero(filled * which)]:
+                notes.append(
+                    f"Missing prices {span} filled with the last one, {rule}: "
+                    f"{filled[which].sum():,}, in {list_some(names)}."
+                )
+        return notes + self.stand_in_notes(first, last)
 
     def _dropped_between(self, first: int, last: int) -> pd.DataFrame:
         return self.dropped.loc[self.dates[first] : self.dates[last]]
@@ -133,41 +224,3 @@ class History:
             self._dropped_between(first, last).sum().sort_values(ascending=False, kind="stable")
         )
         return list_some(counts.index[counts > 0])
-
-
-def align(series: Mapping[Factor, pd.Series], calendar: pd.DatetimeIndex) -> History:
-    """Put the series on common dates. `calendar` serves a book that has no factor at all."""
-    table = (
-        pd.concat({factor.name: levels for factor, levels in series.items()}, axis=1, sort=True)
-        if series
-        else pd.DataFrame(index=calendar, dtype=float)
-    )
-    table = pd.DataFrame(table.to_numpy(dtype=float), table.index, table.columns)
-    present = table.notna()
-    prices_a_date = present.sum(axis=1)
-    kept = table[prices_a_date >= LEAST_COVERAGE * len(series)]
-    kept = kept.ffill(limit=MOST_DAYS_FILLED).dropna()
-    if len(kept) == 0:
-        raise RiskError(_no_common_dates(table))
-    left_out = (prices_a_date > 0) & ~table.index.isin(kept.index) & (table.index.day_of_week < 5)
-    latest = present.idxmax().idxmax() if series else "the market"
-    return History(
-        factors=tuple(series),
-        dates=kept.index,
-        levels=kept.to_numpy(),
-        filled=~present.loc[kept.index].to_numpy(dtype=bool),
-        dropped=~present[left_out],
-        start_reason=f"The history of {latest} starts on {kept.index[0]:%Y-%m-%d}.",
-    )
-
-
-def _no_common_dates(table: pd.DataFrame) -> str:
-    if table.columns.empty:
-        return "There is no market data. Choose a source of rates or add a price file."
-    spans = [
-        f"{name} ({prices.index[0]:%Y-%m-%d} to {prices.index[-1]:%Y-%m-%d})"
-        if len(prices := table[name].dropna())
-        else f"{name} (no dates)"
-        for name in table
-    ]
-    return f"There is no date with a price of each of {list_some(spans)}. Add prices that overlap."

@@ -1,6 +1,7 @@
 """What one unit of each type of position is worth, in the currency it is quoted in."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -26,11 +27,11 @@ class Terms:
     rate: Values
     yield_: Values
 
-    @property
+    @cached_property
     def asset_leg(self) -> Floats:
         return np.asarray(self.spot * np.exp(-self.yield_ * self.years))
 
-    @property
+    @cached_property
     def cash_leg(self) -> Floats:
         return np.asarray(self.strike * np.exp(-self.rate * self.years))
 

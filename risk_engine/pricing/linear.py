@@ -1,8 +1,10 @@
-"""First-order P&L, which methods and revaluation both use."""
+"""Netted exposures, and their first-order P&L."""
 
 import numpy as np
 
-from risk_engine.types import Floats
+from risk_engine.types import Floats, Ints
+
+_ROUNDING = 1e-13
 
 
 def linear_pnl(changes: Floats, delta: Floats) -> Floats:
@@ -10,3 +12,9 @@ def linear_pnl(changes: Floats, delta: Floats) -> Floats:
     if changes.shape[2] == 1:  # matmul leaves BLAS for a slow loop at this shape
         return changes[:, :, 0] * delta
     return np.matmul(changes, delta[:, :, None])[:, :, 0]
+
+
+def netted(cells: Ints, amounts: Floats, count: int) -> Floats:
+    """Sums by cell, in which a full hedge is zero and not rounding noise."""
+    net = np.bincount(cells, amounts, count)
+    return np.where(np.abs(net) > _ROUNDING * np.bincount(cells, np.abs(amounts), count), net, 0.0)

@@ -1,10 +1,12 @@
 """Positions as columns of numbers, every input resolved and tied to its risk factors."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from risk_engine.inputs.portfolio import CONTRACT_TYPES
 from risk_engine.pricing.instruments import Terms
 from risk_engine.types import Bools, Floats, Ints
 
@@ -19,6 +21,7 @@ class Positions:
     asset: the factor of the currency or symbol that is held or underlies the contract.
     quote: the factor of the currency in which that is priced.
     on_currency: the asset's factor is a price in the base, so spot is asset over quote.
+    inverted: the pair is written the other way round from the market's way, as USD/EUR is.
     inputs: (positions, 3), in the order of `INPUTS`; zero where a type has none.
     links, weights: (positions, 3, 2), the curve factors that move each input, or `BASE`.
     """
@@ -27,6 +30,7 @@ class Positions:
     asset: Ints
     quote: Ints
     on_currency: Bools
+    inverted: Bools
     amount: Floats
     strike: Floats
     years: Floats
@@ -37,10 +41,20 @@ class Positions:
     def __len__(self) -> int:
         return len(self.amount)
 
-    @property
+    @cached_property
     def contracts(self) -> Bools:
-        """Forwards and options, the only positions with a strike."""
-        return self.strike > 0
+        """Forwards and options."""
+        return np.isin(self.types, CONTRACT_TYPES)
+
+    @cached_property
+    def lead(self) -> Ints:
+        """The factor of the share, or of the currency that the market names first in the pair."""
+        return np.where(self.inverted, self.quote, self.asset)
+
+    @cached_property
+    def counter(self) -> Ints:
+        """The factor of the currency in which the market prices `lead`."""
+        return np.where(self.inverted, self.asset, self.quote)
 
     def take(self, rows: Ints) -> "Positions":
         return Positions(*(getattr(self, column.name)[rows] for column in fields(self)))
@@ -61,3 +75,8 @@ class Positions:
 
     def terms(self, spot: Floats, elapsed: float = 0.0) -> Terms:
         return Terms(spot, self.strike, np.maximum(self.years - elapsed, 0), *self.inputs.T)
+
+
+def padded(by_factor: Floats, of_base: float) -> Floats:
+    """Append, along the last axis, the entry that the index `BASE` reads."""
+    return np.concatenate([by_factor, np.full((*by_factor.shape[:-1], 1), of_base)], axis=-1)

@@ -1,48 +1,53 @@
-"""Full revaluation: the exact P&L of a book under changes of its risk factors."""
+"""Full revaluation: the P&L of a book's flows, plus that of its options' curvature."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from risk_engine.pricing.book import Book
+from risk_engine.pricing.cash_flows import CashFlowPricer
 from risk_engine.pricing.instruments import Instrument
-from risk_engine.pricing.linear import linear_pnl
-from risk_engine.pricing.positions import BASE, Positions
+from risk_engine.pricing.positions import BASE, padded
+from risk_engine.pricing.scenarios import Scenarios
 from risk_engine.pricing.spot_grid import interpolated
 from risk_engine.types import Floats, Ints
 
 _PRICES_AT_ONCE = 100_000
 
 
-@dataclass(frozen=True, eq=False)
-class _Block:
-    """Contracts of one type and group that have to be priced in each scenario."""
+class _Curvature:
+    """Options of one type, asset and quote, less the flows that replicate them today."""
 
-    instrument: Instrument
-    rows: Ints
-    group: int
-    positions: Positions
-    spot: float
-    fx: float
-    elapsed: float
+    def __init__(self, book: Book, instrument: Instrument, rows: Ints) -> None:
+        self.rows, self.underlying = rows, book.underlying[rows[0]]
+        self._instrument, self._elapsed = instrument, book.elapsed
+        self._options = options = book.positions.take(rows)
+        self.holding = options.lead[0]
+        self._spot, self._amounts = book.spot[rows[0]], options.amount * book.fx[rows[0]]
+        self.linked = bool((options.links != BASE).any())
+        today = options.terms(book.spot[rows])
+        in_asset = instrument.greeks(today).delta * self._spot
+        self._asset_legs = in_asset / today.asset_leg
+        self._cash_legs = (instrument.value(today) - in_asset) / today.cash_leg
 
-    def moves(self, changes: Floats) -> tuple[Floats, Floats]:
-        """Spot and the price of the quote currency, each as a multiple of today's."""
-        asset = 1 + _column(changes, self.positions.asset[0])
-        quote = 1 + _column(changes, self.positions.quote[0])
-        return (asset / quote if self.positions.on_currency[0] else asset), quote
+    def _multiples(self, moves: Floats) -> tuple[Floats, Floats]:
+        """Spot as these options are written, and the price of their quote currency."""
+        spot, counter = moves[:, self.underlying].T
+        if self._options.inverted[0]:
+            return np.exp(-spot), np.exp(spot + counter)
+        return np.exp(spot), np.exp(counter)
 
-    def unit_values(self, spot: Floats, changes: Floats | None) -> Iterator[tuple[slice, Floats]]:
-        """(scenarios, contracts) in pieces small enough to stay in the processor's cache."""
-        positions = self.positions
-        step = max(1, _PRICES_AT_ONCE // len(positions))
+    def _of_units(self, spot: Floats, changes: Floats | None) -> Iterator[tuple[slice, Floats]]:
+        """(scenarios, options) in pieces small enough to stay in the processor's cache."""
+        options = self._options
+        step = max(1, _PRICES_AT_ONCE // len(options))
         for start in range(0, len(spot), step):
             part = slice(start, start + step)
-            terms = positions.terms(self.spot * spot[part, None], self.elapsed)
-            if changes is not None:
+            terms = options.terms(self._spot * spot[part, None], self._elapsed)
+            if changes is not None and self.linked:
                 volatility, rate, yield_ = np.einsum(
-                    "scit,cit->isc", changes[part][:, positions.links], positions.weights
+                    "scit,cit->isc", padded(changes[part], 0)[:, options.links], options.weights
                 )
                 terms = replace(
                     terms,
@@ -50,106 +55,78 @@ class _Block:
                     rate=terms.rate + rate,
                     yield_=terms.yield_ + yield_,
                 )
-            yield part, self.instrument.value(terms)
+            values = self._instrument.value(terms)
+            values -= self._asset_legs * terms.asset_leg
+            values -= self._cash_legs * terms.cash_leg
+            yield part, values
 
-    @property
-    def linked(self) -> bool:
-        return bool((self.positions.links != BASE).any())
-
-    def value(self, changes: Floats) -> Floats:
-        """Of all the contracts together, in the base, for (scenarios, factors) changes."""
-        spot, quote = self.moves(changes)
+    def pnl(self, moves: Floats, changes: Floats) -> Floats:
+        """Of all together, for (scenarios, underlyings, 2) moves. Curves move by `changes`."""
+        spot, quote = self._multiples(moves)
 
         def exact(at: Floats, moved: Floats | None = None) -> Floats:
-            pieces = [values @ self.positions.amount for _, values in self.unit_values(at, moved)]
-            return np.concatenate(pieces)
+            return np.concatenate([part @ self._amounts for _, part in self._of_units(at, moved)])
 
         if self.linked:
-            return exact(spot, changes) * quote * self.fx
-        terms = self.positions.terms(spot, self.elapsed)
+            return exact(spot, changes) * quote
+        terms = self._options.terms(spot, self._elapsed)
         narrowest = float(np.min(terms.volatility * np.sqrt(terms.years)))
-        return interpolated(exact, spot, len(self.positions), narrowest) * quote * self.fx
+        return interpolated(exact, spot, len(self._options), narrowest) * quote
+
+    def by_position(self, moves: Floats, changes: Floats, weights: Floats) -> Floats:
+        spot, quote = self._multiples(moves)
+        pieces = [(weights * quote)[part] @ units for part, units in self._of_units(spot, changes)]
+        return np.sum(pieces, axis=0) * self._amounts
 
 
 class Revaluer:
-    """Prices cash, shares and forwards by their netted exposures, and the rest one by one."""
+    """The P&L of one book under any scenarios."""
 
     def __init__(self, book: Book) -> None:
         self._book = book
-        positions = book.positions
-        repriced = book.curved | (positions.links != BASE).any(axis=(1, 2))
-        values, greeks = book.priced(book.elapsed)
-        self._carry = book.carry * ~repriced
-        self._values, self._delta = values * ~repriced, greeks.delta * ~repriced
-        self._group_carry = book.net(self._carry)
-        self._group_delta = book.net_by_factor(book.spot_entries(self._values, self._delta))
-        # A foreign share gains on the product of its price's change and its currency's.
-        self._cross = self._delta * (~positions.on_currency & (positions.quote != BASE))
-        self._group_cross = book.net(self._cross)
-        crossing = np.flatnonzero(self._group_cross)
-        quotes = book.leaders.quote[crossing]
-        self._foreign_shares = {quote: crossing[quotes == quote] for quote in np.unique(quotes)}
-        self._blocks = [
-            self._block(instrument, rows[repriced[rows] & (book.group[rows] == group)])
+        self._flows = CashFlowPricer(book.flows, book.priced_in, book.elapsed)
+        self._curvatures = [
+            _Curvature(book, instrument, rows[book.group[rows] == group])
             for instrument, rows in book.by_type
-            for group in np.unique(book.group[rows[repriced[rows]]])
+            if not instrument.linear
+            for group in np.unique(book.group[rows])
         ]
-
-    def _block(self, instrument: Instrument, rows: Ints) -> _Block:
-        book, first = self._book, rows[0]
-        return _Block(
-            instrument,
-            rows,
-            book.group[first],
-            book.positions.take(rows),
-            book.spot[first],
-            book.fx[first],
-            book.elapsed,
-        )
 
     def pnl(self, changes: Floats) -> Floats:
         """(scenarios,) for today's book and (scenarios, factors) changes."""
-        return self.daily_pnl(changes[None], np.ones((1, len(self._book.leaders))))[0]
+        return self.daily_pnl(Scenarios(changes[None]), self._book.unscaled)[0]
 
-    def daily_pnl(self, changes: Floats, scales: Floats, stretch: Floats | float = 1.0) -> Floats:
-        """(days, scenarios) for changes (days, scenarios, factors) and scales (days, groups).
-
-        Each scenario's changes are multiplied by its `stretch`, (days, scenarios).
-        """
-        pnl = linear_pnl(changes, scales @ self._group_delta)
-        if np.ndim(stretch) or stretch != 1:
-            pnl *= stretch
-        if self._group_carry.any():
-            pnl += (scales @ self._group_carry)[:, None]
-        leaders = self._book.leaders
-        for quote, groups in self._foreign_shares.items():
-            held = np.zeros((len(scales), changes.shape[2]))
-            held[:, leaders.asset[groups]] = scales[:, groups] * self._group_cross[groups]
-            pnl += linear_pnl(changes, held) * changes[:, :, quote] * np.square(stretch)
-        if self._blocks:
-            flat = (changes * np.expand_dims(stretch, -1)).reshape(pnl.size, changes.shape[2])
-            for block in self._blocks:
-                gain = block.value(flat) - self._book.values[block.rows].sum()
-                pnl += gain.reshape(pnl.shape) * scales[:, block.group, None]
+    def daily_pnl(self, scenarios: Scenarios, scales: Floats) -> Floats:
+        """(days, scenarios), for the book at each day's `scales`, (days, holdings)."""
+        of_flows = self._flows.first_order_pnl if scenarios.first_order else self._flows.pnl
+        pnl = of_flows(scenarios.changes, scales, scenarios.stretch)
+        if self._curvatures:
+            moves, changes = self._flattened(scenarios)
+            for each in self._curvatures:
+                pnl += each.pnl(moves, changes).reshape(pnl.shape) * scales[:, each.holding, None]
         return pnl
 
-    def by_position(self, changes: Floats, weights: Floats) -> Floats:
-        """Each position's P&L, summed with `weights` over (scenarios, factors) changes."""
-        book = self._book
-        padded = np.pad(changes, ((0, 0), (0, 1)))
-        mean_change = weights @ padded
-        mean_product = weights @ (padded[:, book.leaders.asset] * padded[:, book.leaders.quote])
-        pnl = self._carry * weights.sum() + self._cross * mean_product[book.group]
-        for factor, slope in book.spot_entries(self._values, self._delta):
-            pnl += slope * mean_change[factor]
-        for block in self._blocks:
-            spot, quote = block.moves(changes)
-            pieces = block.unit_values(spot, changes if block.linked else None)
-            worth = np.sum([(weights * quote)[part] @ values for part, values in pieces], axis=0)
-            today = book.values[block.rows] * weights.sum()
-            pnl[block.rows] = worth * block.positions.amount * block.fx - today
+    def curvature_by_underlying(self, changes: Floats) -> Floats:
+        """(underlyings, scenarios) for (scenarios, factors) changes."""
+        moves = self._book.underlyings.moves(changes)
+        pnl = np.zeros(moves.shape[1::-1])
+        for each in self._curvatures:
+            pnl[each.underlying] += each.pnl(moves, changes)
         return pnl
 
+    def by_position(self, scenarios: Scenarios, weights: Floats) -> Floats:
+        """Each position's P&L, summed with `weights` over one day's scenarios."""
+        moves, changes = self._flattened(scenarios)
+        count = len(self._book.positions)
+        pnl = self._flows.by_position(changes, weights, count, scenarios.first_order)
+        for each in self._curvatures:
+            pnl[each.rows] += each.by_position(moves, changes, weights)
+        return pnl
 
-def _column(changes: Floats, factor: int) -> Floats:
-    return np.zeros(len(changes)) if factor == BASE else changes[:, factor]
+    def _flattened(self, scenarios: Scenarios) -> tuple[Floats, Floats]:
+        """The underlyings' moves and the factors' changes, with the days end to end."""
+        days, count, factors = scenarios.changes.shape
+        changes = scenarios.stretched.reshape(days * count, factors)
+        if scenarios.own is None:
+            return self._book.underlyings.moves(changes), changes
+        return scenarios.own.reshape(days * count, -1, 2), changes

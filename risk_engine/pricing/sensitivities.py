@@ -168,7 +168,7 @@ def _changes(valuation: Valuation, underlying: str, moves: Floats) -> Floats:
 def _deviation(valuation: Valuation, underlying: str) -> float:
     """Of the underlying's change over the horizon."""
     history, settings = valuation.history, valuation.settings
-    history.require(settings.window, valuation.day, "A typical move")
-    dates = history.dates[valuation.day - settings.window : valuation.day + 1]
+    window = history.require(settings.window, valuation.day, "A typical move")
+    dates = history.dates[valuation.day - window : valuation.day + 1]
     prices = valuation.market.series(underlying).reindex(dates).dropna()
-    return float(prices.pct_change().std() * np.sqrt(settings.horizon))
+    return float(np.nan_to_num(prices.pct_change().std()) * np.sqrt(settings.horizon))

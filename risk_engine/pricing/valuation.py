@@ -3,23 +3,24 @@
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from risk_engine.errors import RiskError, list_some
-from risk_engine.inputs.factors import Factor
 from risk_engine.inputs.market import Market, is_pair
 from risk_engine.inputs.portfolio import Portfolio
 from risk_engine.pricing import needs
 from risk_engine.pricing.book import Book
-from risk_engine.pricing.builder import build_book
-from risk_engine.pricing.history import LONGEST_GAP_DAYS, History, align
+from risk_engine.pricing.builder import build_book, unchecked_book
+from risk_engine.pricing.calendar import FactorPrices, align, on_weekdays
+from risk_engine.pricing.history import LONGEST_GAP_DAYS, MOST_DAYS_FILLED, History
+from risk_engine.pricing.materiality import holds_base, risk_shares, without_negligible
 from risk_engine.pricing.revaluation import Revaluer
+from risk_engine.pricing.stand_ins import extended, with_stand_ins
 from risk_engine.settings import Settings
 from risk_engine.sources import quality
-from risk_engine.types import Floats, Ints
+from risk_engine.types import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,17 @@ class Valuation:
     @cached_property
     def delta(self) -> Floats:
         """The P&L for a unit change of each factor."""
-        return self.book.group_delta.sum(axis=0)
+        return self.book.exposures.sum(axis=0)
+
+    @cached_property
+    def minor(self) -> Bools:
+        """The factors that together carry under a thousandth of the risk."""
+        return risk_shares(self.instant.revaluer, self.history, self.day)[1]
+
+    @cached_property
+    def main_exposures(self) -> Floats:
+        """For fits: where a likelihood is flat, the least change can tip it to another peak."""
+        return without_negligible(self.book, self.history, self.day)
 
     def price_of(self, currency: str | None) -> float:
         """One unit of a currency in the base, on the as-of date. None stands for the base."""
@@ -67,12 +78,13 @@ class Valuation:
             raise RiskError(f"There is no {pair} rate for {self.as_of} to convert an amount with.")
         return float(rates.iloc[-1])
 
-    def under(self, **changes: Any) -> "Valuation":
-        """The same positions and date with some settings changed."""
-        settings = replace(self.settings, **changes)
+    def under(self, terms: Settings) -> "Valuation":
+        """The same positions and date under other settings."""
+        settings = replace(terms, as_of=self.settings.as_of)
         if settings == self.settings:
             return self
-        if settings.base != self.settings.base:
+        # The base decides what the factors are, and the window which curves are among them.
+        if (settings.base, settings.window) != (self.settings.base, self.settings.window):
             return value_book(self.portfolio, self.market, replace(settings, as_of=self.as_of))
         return value_on(self.portfolio, self.market, settings, self.history, self.day, self.rows)
 
@@ -112,42 +124,58 @@ class Valuation:
         return self._data_warnings[first, last]
 
 
-def factor_series(
-    portfolio: Portfolio, market: Market, settings: Settings
-) -> dict[Factor, pd.Series]:
-    """The history of every risk factor of the positions, each on its own dates."""
-    if not len(portfolio):
-        raise RiskError("There are no positions. Load a file or add some.")
-    rows = needs.described(portfolio, settings.base)
-    return {
-        **needs.price_series(rows, market, settings.base, portfolio.name),
-        **needs.curve_series(rows, market, settings.as_of, settings.window),
-    }
+def factor_prices(
+    rows: pd.DataFrame, name: str, market: Market, settings: Settings
+) -> FactorPrices:
+    """The history of every risk factor of some positions, which come from `needs.described`."""
+    series, proxies = needs.price_series(rows, market, settings.base, name), {}
+    for factor, prices in series.items():
+        if (proxy := market.proxy_of(factor.name)) and prices.notna().any():
+            series[factor] = extended(prices, market.series(proxy))
+            if series[factor].index[0] < prices.first_valid_index():
+                proxies[factor.name] = proxy, prices.first_valid_index()
+    series |= needs.curve_series(rows, market, settings.as_of, settings.window)
+    return on_weekdays(series, market.prices.index, proxies)
+
+
+def history_for(
+    rows: pd.DataFrame, prices: FactorPrices, market: Market, settings: Settings, when: date | None
+) -> tuple[History, int]:
+    """The usable history of some positions, and the place in it of the last prices up to a date."""
+    count, known = len(prices.factors), slice(prices.days_until(when))
+    shares, minor = np.full(count, 1 / max(1, count)), np.zeros(count, dtype=bool)
+    base_held = True
+    if not prices.uniform and prices.present[known].any(axis=0).all():
+        # Dates depend on what each factor weighs, so weigh them first, on every date with a price.
+        carried = prices.table.iloc[known].ffill()
+        rough = replace(
+            prices.history(known, carried.to_numpy()), levels=carried.bfill().to_numpy()
+        )
+        last = len(rough.dates) - 1
+        book = unchecked_book(rows, market, rough, last, settings)
+        shares, minor = risk_shares(Revaluer(book), rough, last)
+        base_held = holds_base(book, rough)
+    history, day = align(prices, shares, minor, when)
+    return with_stand_ins(replace(history, base_held=base_held), prices, day), day
 
 
 def value_book(portfolio: Portfolio, market: Market, settings: Settings) -> Valuation:
+    if not len(portfolio):
+        raise RiskError("There are no positions. Load a file or add some.")
     wanted = settings.as_of or next(reversed(portfolio.snapshot_dates), None)
     held = portfolio.snapshot(wanted) if wanted else portfolio
-    series = factor_series(held, market, settings)
-    history, day = history_around(align(series, market.prices.index), wanted)
-    valuation = value_on(held, market, settings, history, day)
-    late = _lateness(series, wanted or market.prices.index[-1].date(), history.date(day))
+    rows = needs.described(held, settings.base)
+    prices = factor_prices(rows, held.name, market, settings)
+    history, day = history_for(rows, prices, market, settings, wanted)
+    valuation = value_on(held, market, settings, history, day, rows)
+    late = _lateness(prices, wanted or market.prices.index[-1].date(), history.date(day))
     if held.snapshot_dates and held.snapshot_dates[0] < valuation.as_of:
         late.append(
             f"The positions are the snapshot of {held.snapshot_dates[0]}; the prices are of "
             f"{valuation.as_of}."
         )
-    doubts = [*_unused_pairs(valuation), *_adjusted(valuation)]
+    doubts = [*_old_prices(history, day), *_unused_pairs(valuation), *_adjusted(valuation)]
     return replace(valuation, warnings=(*late, *valuation.warnings, *doubts))
-
-
-def history_around(history: History, wanted: date | None) -> tuple[History, int]:
-    """The usable history for a date, and the place in it of the last prices up to that date."""
-    day = history.day_on_or_before(wanted) if wanted else len(history.dates) - 1
-    if day < 0:
-        raise RiskError(f"There are no prices up to {wanted}. {history.start_reason}")
-    unbroken = history.unbroken_around(day)
-    return unbroken, unbroken.day_on_or_before(history.date(day))
 
 
 def value_on(
@@ -174,15 +202,30 @@ def value_on(
     )
 
 
-def _lateness(series: dict[Factor, pd.Series], wanted: date, found: date) -> list[str]:
+def _lateness(prices: FactorPrices, wanted: date, found: date) -> list[str]:
     since = found + timedelta(days=1)
     if np.busday_count(since, wanted + timedelta(days=1)) <= 0:
         return []
     later = slice(pd.Timestamp(since), pd.Timestamp(wanted))
-    ended = [factor.name for factor, levels in series.items() if levels.loc[later].isna().all()]
+    ended = prices.table.columns[prices.table.loc[later].isna().all()]
     return [
         f"The figures are as of {found}, not {wanted}: there is no later price of "
         f"{list_some(ended) or 'all the series together'} up to that date."
+    ]
+
+
+def _old_prices(history: History, day: int) -> list[str]:
+    """A series that has stopped holds the as-of date back only if its risk matters."""
+    ages = history.filled[day::-1].argmin(axis=0)
+    old = [
+        f"{history.names[column]} ({history.date(day - ages[column])})"
+        for column in np.flatnonzero(ages > MOST_DAYS_FILLED)
+    ]
+    if not old:
+        return []
+    return [
+        f"Valued at an old price: {list_some(old)}. At that price it has under a thousandth of the "
+        "risk, so the as-of date does not go back to it."
     ]
 
 
@@ -215,8 +258,10 @@ def _adjusted(valuation: Valuation) -> list[str]:
     ]
 
 
-def value_history(portfolio: Portfolio, market: Market, settings: Settings) -> pd.Series:
-    """What today's positions were worth on each past date, with contracts re-struck."""
-    valuation = value_book(portfolio, market, settings)
-    book, past = valuation.book, valuation.history.between(0, valuation.day)
-    return pd.Series(book.scales(past.levels) @ book.net(book.values), past.dates, name="Portfolio")
+def value_history(valuation: Valuation) -> pd.Series:
+    """What the positions were worth on each date with prices of their own, contracts re-struck."""
+    history, book = valuation.history, valuation.book
+    real = history.observed[: valuation.day + 1, ~history.minor].all(axis=1)
+    past = history.between(int(np.flatnonzero(~real).max(initial=-1)) + 1, valuation.day)
+    values = book.by_holding(book.positions.lead, book.values)
+    return pd.Series(book.scales(past.levels) @ values, past.dates, name="Portfolio")

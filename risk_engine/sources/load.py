@@ -1,6 +1,6 @@
 """Turn the names of sources, and users' files, into one market."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -26,14 +26,25 @@ def load_market(
     symbols: Sequence[str] = (),
     options: ReadOptions = AS_FOUND,
     progress: Progress = no_progress,
+    proxies: Mapping[str, str] | None = None,
 ) -> Market:
     """One market from `nbp`, `ecb`, `yahoo`, price files, tables of rates and DataFrames.
 
     Files come first whatever the order, then the banks in the order named. Only `yahoo` uses the
     network: it is asked for those of `symbols`, shares or pairs, that no other source has.
     `base` and `options` say how the files are read. A heading that is one of `symbols` is that
-    symbol, even if it is also a currency's code.
+    symbol, even if it is also a currency's code. `proxies` are as in `Market`.
     """
+    return _loaded(sources, base, symbols, options, progress).with_proxies(proxies or {})
+
+
+def _loaded(
+    sources: Source | Sequence[Source],
+    base: str,
+    symbols: Sequence[str],
+    options: ReadOptions,
+    progress: Progress,
+) -> Market:
     services, files = _sort_out(sources)
     parts = _read_files(files, base, symbols, options)
     if banks := tuple(service for service in services if service in BANKS):

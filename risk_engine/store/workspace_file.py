@@ -1,7 +1,8 @@
 """The file that keeps a workspace, and the fingerprint of its inputs.
 
 The file is JSON. A release that changes its shape raises `FORMAT_VERSION` and goes on reading
-every earlier version.
+every earlier version. Version 2 adds the terms of limits and capital, a typed scaling of 1, and
+proxies. It leaves out whatever version 1 implies, so the same inputs keep their fingerprint.
 """
 
 import hashlib
@@ -22,10 +23,11 @@ from risk_engine.inputs.portfolio import Portfolio, positions_table
 from risk_engine.inputs.shocks import Shock
 from risk_engine.inputs.workspace import Workspace
 from risk_engine.settings import Settings
+from risk_engine.sources.quality import stored_series
 from risk_engine.version import __version__
 
 FORMAT = "vardesk-workspace"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SUFFIX = ".vardesk"
 _FINGERPRINTS: WeakKeyDictionary[Workspace, str] = WeakKeyDictionary()
 
@@ -35,7 +37,6 @@ def _inputs(workspace: Workspace) -> dict[str, Any]:
     as_of = settings.as_of
     if not (as_of or portfolio.snapshot_dates or workspace.market.prices.index.empty):
         as_of = workspace.market.prices.index[-1].date()
-    own_funds_in = workspace.capital.currency or settings.base
     return {
         "settings": asdict(settings) | {"as_of": as_of and as_of.isoformat()},
         "portfolio": {
@@ -43,8 +44,8 @@ def _inputs(workspace: Workspace) -> dict[str, Any]:
             "warnings": portfolio.warnings,
             "positions": _columns(portfolio.table),
         },
-        "limits": [asdict(limit.set_in(settings)) for limit in workspace.limits],
-        "capital": asdict(replace(workspace.capital, currency=own_funds_in)),
+        "limits": [_saved_limit(limit, settings) for limit in workspace.limits],
+        "capital": _saved_capital(workspace.capital, settings),
         "shocks": [asdict(shock) for shock in workspace.shocks],
         "market": {
             "dates": _cells(market.prices.index.to_series()),
@@ -58,17 +59,53 @@ def _inputs(workspace: Workspace) -> dict[str, Any]:
                 for name, day in market.adjusted_until.items()
                 if name in market.prices
             },
+            **({"proxies": dict(market.proxies)} if market.proxies else {}),
         },
     }
+
+
+def _saved_limit(limit: Limit, settings: Settings) -> dict[str, Any]:
+    limit = limit.set_in(settings)
+    saved = asdict(limit)
+    if limit == replace(limit, terms=None).set_in(settings):
+        del saved["terms"]
+    return saved
+
+
+def _saved_capital(rules: CapitalRules, settings: Settings) -> dict[str, Any]:
+    rules = rules.set_in(settings)
+    # In version 1 the scaling is 1 unless it was typed.
+    saved = asdict(rules) | {"scaling": rules.scaling or 1.0}
+    if rules == replace(rules, terms=None).set_in(settings):
+        del saved["terms"]
+    return saved | ({"scaling_is_typed": True} if rules.scaling == 1 else {})
+
+
+def _opened_capital(saved: dict[str, Any]) -> CapitalRules:
+    given = _with_terms(saved)
+    if not given.pop("scaling_is_typed", False) and given["scaling"] == 1:
+        del given["scaling"]
+    return CapitalRules(**given)
+
+
+def _with_terms(saved: dict[str, Any]) -> dict[str, Any]:
+    return saved | {"terms": Settings(**saved["terms"]) if "terms" in saved else None}
 
 
 def _market_used(workspace: Workspace) -> Market:
     market, table = workspace.market, workspace.portfolio.table
     limits = [limit.set_in(workspace.settings) for limit in workspace.limits]
-    bases = {workspace.settings.base, *(limit.base for limit in limits if limit.base)}
+    capital_base = workspace.capital.terms_in(workspace.settings).base
+    bases = {workspace.settings.base, capital_base, *(limit.base for limit in limits if limit.base)}
     amounts_in = [workspace.capital.currency, *(limit.currency for limit in limits)]
     currencies = set(filter(None, [*table["currency"], *table["quote"], *amounts_in, *bases]))
-    pairs = {pair for c in currencies for base in bases for pair in market.route(c, base) or ()}
+    held = currencies | set(workspace.portfolio.symbols)
+    proxies = {name: proxy for name, proxy in market.proxies.items() if name in held}
+    linked = currencies | {proxy for name, proxy in proxies.items() if name in currencies}
+    pairs = {pair for c in linked for base in bases for pair in market.route(c, base) or ()}
+    pairs |= set(
+        stored_series(market, [p for name, p in proxies.items() if name not in currencies])
+    )
     # A direct quote between two of them is kept too, since results warn that it is idle.
     direct = {f"{one}/{other}" for one in currencies for other in currencies}
     used = pairs | direct | set(workspace.portfolio.symbols)
@@ -78,6 +115,7 @@ def _market_used(workspace: Workspace) -> Market:
         prices=prices.dropna(how="all") if len(prices.columns) else prices,
         sources={name: source for name, source in market.sources.items() if name in used},
         quoted_in={name: code for name, code in market.quoted_in.items() if name in used},
+        proxies=proxies,
     )
 
 
@@ -112,10 +150,10 @@ def open_workspace(data: bytes, name: str) -> Workspace:
         known = False
     if not known:
         raise RiskError(f"{name} is not a VaR Desk workspace, or it is cut short.")
-    if document.get("version") != FORMAT_VERSION:
+    if document.get("version") not in range(1, FORMAT_VERSION + 1):
         raise RiskError(
             f"{name} has workspace format {document.get('version')}, and this release reads "
-            f"format {FORMAT_VERSION}. Upgrade VaR Desk to open it."
+            f"formats up to {FORMAT_VERSION}. Upgrade VaR Desk to open it."
         )
     damaged = RiskError(f"{name} was changed or damaged after it was saved. Use an intact copy.")
     if _fingerprint(document.get("inputs")) != document.get("fingerprint"):
@@ -128,6 +166,7 @@ def open_workspace(data: bytes, name: str) -> Workspace:
 
 def _from_inputs(inputs: dict[str, Any], comment: str) -> Workspace:
     held, market = inputs["portfolio"], inputs["market"]
+    settings = Settings(**inputs["settings"])
     curves = pd.DataFrame(market["curves"], columns=list(CURVE_COLUMNS))
     return Workspace(
         Portfolio(positions_table(held["positions"]), held["name"], tuple(held["warnings"])),
@@ -140,10 +179,11 @@ def _from_inputs(inputs: dict[str, Any], comment: str) -> Workspace:
             curves.assign(date=pd.to_datetime(curves["date"])),
             tuple(market["warnings"]),
             {name: date.fromisoformat(day) for name, day in market["adjusted_until"].items()},
+            market.get("proxies", {}),
         ),
-        Settings(**inputs["settings"]),
-        tuple(Limit(**limit) for limit in inputs["limits"]),
-        CapitalRules(**inputs["capital"]),
+        settings,
+        tuple(Limit(**_with_terms(limit)).set_in(settings) for limit in inputs["limits"]),
+        _opened_capital(inputs["capital"]).set_in(settings),
         tuple(
             Shock(shock["name"], tuple(map(tuple, shock["changes"])), shock["volatility"])
             for shock in inputs["shocks"]

@@ -1,10 +1,14 @@
 """Results as JSON. Scheduled jobs read these keys: add to them, but never rename one."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
 from risk_engine.backtest.review import Backtest, MethodBacktest
+from risk_engine.committee.capital import regime_on
 from risk_engine.committee.limit_use import LimitUse
+from risk_engine.committee.pack import Pack, attempt
+from risk_engine.errors import RiskError
 from risk_engine.measures.contributions import Contributions
 from risk_engine.measures.var import VarResult
 
@@ -24,6 +28,25 @@ def var_document(
         "results": [_result(result) for result in results],
         "limits": [asdict(use.limit) | {"used": use.used, "status": use.status} for use in uses],
         "warnings": warnings,
+    }
+
+
+def committee_document(pack: Pack) -> Document:
+    """Stressed VaR and capital, in the base. A figure that cannot be given is null."""
+
+    def or_null(figure: Callable[[], float]) -> float | None:
+        made = attempt(figure)
+        return None if isinstance(made, RiskError) else made
+
+    regime = regime_on(pack.valuation.as_of)
+    return {
+        "stressed_var": or_null(lambda: pack.stressed_var.var),
+        "capital": {
+            "standard": or_null(lambda: pack.capital.standard.charge),
+            "internal_model": or_null(lambda: pack.capital.internal_model.charge),
+            "rules": regime.name,
+            "internal_model_applies": regime.has_internal_model,
+        },
     }
 
 

@@ -23,7 +23,7 @@ _CAPITAL_FLAGS = {
     "own_funds": "own funds, in the base currency",
     "threshold": "share of own funds up to which the open position is exempt (default: 0.02)",
     "rate": "standard FX charge (default: 0.08)",
-    "scaling": "multiplier of that charge (default: 1)",
+    "scaling": "multiplier of that charge (default: 1 to the end of 2026, then 1.2)",
 }
 
 
@@ -31,6 +31,21 @@ def add_book_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("positions", metavar="POSITIONS", help="a positions file or a workspace")
     add_shared_options(parser)
     add_method_options(parser)
+    parser.add_argument(
+        "--proxy",
+        action="append",
+        type=_series_and_proxy,
+        metavar="SERIES=PROXY",
+        help="whose changes stand in before a symbol's or a currency's first price, such as "
+        "NEWCO=WIG20 or ILS=USD (repeatable; default: fitted to the rest of the book)",
+    )
+
+
+def _series_and_proxy(text: str) -> tuple[str, str]:
+    series, _, proxy = (part.strip() for part in text.partition("="))
+    if not (series and proxy):
+        raise argparse.ArgumentTypeError(f"write SERIES=PROXY, such as NEWCO=WIG20, not {text!r}")
+    return series, proxy
 
 
 def add_limit_option(parser: argparse.ArgumentParser) -> None:
@@ -70,9 +85,11 @@ def workspace_from(options: argparse.Namespace) -> Workspace:
     base, progress = workspace.settings.base, progress_printer()
     # Flags that name a sheet or columns are about the positions, not about the other files.
     reading = replace(reading, sheet=None, columns=())
+    market, proxies = workspace.market, {**workspace.market.proxies, **dict(options.proxy or ())}
     if options.market or not saved:
-        market = market_for(workspace.portfolio, options.market or "nbp", base, reading, progress)
-        workspace = replace(workspace, market=market)
+        sources = options.market or "nbp"
+        market = market_for(workspace.portfolio, sources, base, reading, progress, proxies)
+    workspace = replace(workspace, market=market.with_proxies(proxies))
     if reading.leave_out_bad_rows:
         workspace = _without_refused_rows(workspace)
     if getattr(options, "limits", None):

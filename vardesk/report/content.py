@@ -55,7 +55,10 @@ def all_warnings(pack: Pack) -> tuple[str, ...]:
     tested = attempt(lambda: pack.backtest)
     of_backtest = () if isinstance(tested, RiskError) else tested.warnings
     old = [f"{note}." for note in [var.age_note(pack.valuation, date.today())] if note]
-    return tuple(dict.fromkeys([*old, *pack.warnings, *pack.comparison.warnings, *of_backtest]))
+    of_capital = attempt(lambda: pack.capital.warnings)
+    committee = [*pack.stress_warnings, *([] if isinstance(of_capital, RiskError) else of_capital)]
+    of_var = [*old, *pack.warnings, *pack.comparison.warnings]
+    return tuple(dict.fromkeys([*of_var, *committee, *of_backtest]))
 
 
 def stamp(pack: Pack) -> str:
@@ -147,7 +150,7 @@ def _capital(pack: Pack) -> list[Block]:
     blocks: list[Block] = [
         limits.limits_table(pack.limits) if pack.limits else "No limits are set.",
         limits.open_position_table(pack.open_position, pack.settings.base),
-        capital.CAVEAT,
+        *_or_reason(lambda: [capital.basis(pack), *pack.capital.warnings]),
     ]
     for table in capital.TABLES:
         made = attempt(partial(table, pack))

@@ -3,7 +3,9 @@
 import numpy as np
 
 from risk_engine.measures.var import VarResult
+from risk_engine.methods.registry import method_named
 from risk_engine.pricing.valuation import Valuation
+from risk_engine.settings import Settings
 from vardesk import formats
 from vardesk.tables import Table, table_of
 from vardesk.wording import CHOICE_LABELS
@@ -16,6 +18,24 @@ LIMITS_OF_VAR = (
     "Options are European, priced by Black-Scholes-Merton with one volatility each. Rates and "
     "volatilities stand still unless their history was supplied.",
 )
+
+
+def terms_text(terms: Settings) -> str:
+    """The base, the method and the window, then each other setting that is not the default."""
+    usual = Settings()
+    parts = [terms.base, method_named(terms.method).label, formats.count(terms.window, "return")]
+    parts += [
+        f"{label.lower()}: {words[getattr(terms, name)]}"
+        for name, (label, words) in CHOICE_LABELS.items()
+        if getattr(terms, name) != getattr(usual, name)
+    ]
+    others = {
+        f"{terms.copula_dof or 0:g} degrees of freedom": terms.copula_dof is not None,
+        "time decay": terms.decay,
+        f"{terms.paths:,} paths": terms.paths != usual.paths,
+        f"seed {terms.seed}": terms.seed != usual.seed,
+    }
+    return ", ".join(parts + [text for text, applies in others.items() if applies])
 
 
 def settings_table(result: VarResult) -> Table:

@@ -2,19 +2,33 @@
 
 from risk_engine.committee.capital import MEAN_DAYS, InternalModel, StandardRequirement
 from risk_engine.committee.pack import Pack
+from risk_engine.methods.registry import method_named
 from vardesk import formats
 from vardesk.tables import Table, table_of
+from vardesk.views.assumptions import terms_text
 
-CAVEAT = (
-    "These are internal estimates, not a regulatory return. They follow the CRR in its text of "
-    "January 2024. The rules change from 2027: the Basel text scales the standard charge by 1.2, "
-    "and the EU wording has not been checked."
-)
+
+def basis(pack: Pack) -> str:
+    """The rules applied, and the settings that the estimates are measured under."""
+    capital, as_of = pack.capital, pack.valuation.as_of
+    converted = (
+        f" They are converted into {pack.settings.base} at that date's rate."
+        if capital.terms.base != pack.settings.base
+        else ""
+    )
+    return (
+        f"These are internal estimates, not a regulatory return. As of {as_of} they follow "
+        f"{capital.regime.name}. They are measured in {terms_text(capital.terms)}.{converted}"
+    )
 
 
 def _standard_rule(standard: StandardRequirement) -> str:
     rules = standard.rules
-    scaled = "" if rules.scaling == 1 else f", times {rules.scaling:g}"
+    scaled = ""
+    if rules.scaling not in (None, standard.regime.scaling):
+        scaled = f", times {rules.scaling:g} as typed, in place of {standard.regime.scaling:g}"
+    elif standard.scaling != 1:
+        scaled = f", times {standard.scaling:g} (Basel's factor for the simplified approach)"
     if standard.share_of_own_funds is None:
         test = "Own funds are not given, so the threshold is taken as exceeded."
     else:
@@ -26,7 +40,7 @@ def _standard_rule(standard: StandardRequirement) -> str:
 
 
 def standard_table(pack: Pack) -> Table:
-    standard = pack.standard_requirement
+    standard = pack.capital.standard
     rows = {
         "Overall open position": standard.open_position,
         "Own funds": standard.own_funds,
@@ -36,7 +50,7 @@ def standard_table(pack: Pack) -> Table:
 
 
 def add_on_table(pack: Pack) -> Table:
-    add_on = pack.add_on
+    add_on = pack.capital.add_on
     rows = {
         "Hull-White VaR, 99%, 10 days": add_on.hull_white_var,
         "Standard FX requirement": add_on.standard_charge,
@@ -53,18 +67,26 @@ def _amounts(title: str, rows: dict[str, float | None] | dict[str, float], note:
 
 
 def internal_model_table(pack: Pack) -> Table:
-    model: InternalModel = pack.internal_model
-    parts = (model.current, model.stressed)
+    model: InternalModel = pack.capital.internal_model
+    parts, method = (model.current, model.stressed), method_named(pack.capital.terms.method)
+    in_force = pack.capital.regime.has_internal_model
+    title = "Internal model" if in_force else "Former internal model"
+    rule = (
+        "CRR articles 364 to 366:"
+        if in_force
+        else "For comparison only: from 2027 CRR article 325 lists no internal model based on "
+        "VaR. By the former articles 364 to 366,"
+    )
     return table_of(
-        f"Internal model, 99%, 10 days, {pack.settings.base}",
+        f"{title}, 99%, 10 days, {pack.settings.base}",
         {
-            "Part": ([f"VaR, {pack.headline.label}", "Stressed VaR", "Total"], None),
+            "Part": ([f"VaR, {method.label}", "Stressed VaR", "Total"], None),
             "Latest": ([*(part.latest for part in parts), None], "money"),
             f"Mean of {MEAN_DAYS} days": ([*(part.mean for part in parts), None], "money"),
             "Multiplier": ([*(part.multiplier for part in parts), None], "money"),
             "Charge": ([*(part.charge for part in parts), model.charge], "money"),
         },
-        "CRR articles 364 to 366: each charge is the larger of the latest figure and the "
+        f"{rule} each charge is the larger of the latest figure and the "
         "multiplier times the mean. The multiplier is 3 plus a factor for the "
         f"{formats.count(model.light.exceptions, 'exception')} of the last 250 days. The means "
         "are for today's book held fixed.",

@@ -7,6 +7,7 @@ from risk_engine.committee.open_position import OpenPosition
 from risk_engine.inputs.limits import Limit
 from vardesk import formats
 from vardesk.tables import Card, Table, table_of
+from vardesk.views.assumptions import terms_text
 
 MEASURES = {"var": "VaR", "es": "ES", "open-position": "Open position"}
 STATUSES = {"ok": "Within", "warning": "Warning", "breach": "BREACH"}
@@ -37,10 +38,21 @@ def limits_table(uses: Sequence[LimitUse]) -> Table:
             "Use": ((use.share for use in uses), "percent"),
             "Warns at": ((use.limit.warning for use in uses), "percent"),
         },
-        "Each limit is measured by the headline method, in the base, confidence and horizon "
-        "that it was set in. A book's VaR is that of its positions held alone; a currency's is "
-        "the VaR when only its rate moves.",
+        f"{_terms_sentence(uses)} A book's VaR is that of its positions held alone; a currency's "
+        "is the VaR when only its rate moves.",
     )
+
+
+def _terms_sentence(uses: Sequence[LimitUse]) -> str:
+    names_by_terms: dict[str, list[str]] = {}
+    for use in uses:
+        if use.limit.terms:
+            names_by_terms.setdefault(terms_text(use.limit.terms), []).append(limit_name(use.limit))
+    opening = "Each limit is measured under the settings that it was set in"
+    if len(names_by_terms) <= 1:
+        return ": ".join([opening, *names_by_terms]) + "."
+    groups = (f"{'; '.join(names)}: {terms}." for terms, names in names_by_terms.items())
+    return " ".join([f"{opening}.", *groups])
 
 
 def _most_pressing(uses: Sequence[LimitUse]) -> LimitUse:

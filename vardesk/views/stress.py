@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from risk_engine.committee.pack import Pack
 from risk_engine.committee.stress import StressResult
 from risk_engine.errors import list_some
+from risk_engine.pricing.history import StandIn
 from vardesk import formats
 from vardesk.tables import Card, Table, table_of
 
@@ -15,7 +16,12 @@ def _remark(result: StressResult) -> str:
         return f"No figure: {list_some(result.missing)} ({why})"
     largest = result.changes.abs().nlargest(2).index
     moves = [f"{name} {result.changes[name]:+.1%}" for name in largest if result.changes[name]]
-    return ", ".join(moves).replace(" -", " −") or "No price moves"
+    text = ", ".join(moves).replace(" -", " −") or "No price moves"
+    return f"{text}.{_stood_in(result.stand_ins)}" if result.stand_ins else text
+
+
+def _stood_in(stand_ins: Sequence[StandIn]) -> str:
+    return f" Stand-in for {list_some((s.label for s in stand_ins), 3)}." if stand_ins else ""
 
 
 def stress_table(results: Sequence[StressResult], base: str) -> Table:
@@ -37,6 +43,7 @@ def moves_table(result: StressResult) -> Table:
     return table_of(
         f"Moves in {result.name}",
         {"Risk factor": (changes.index, None), "Change": (changes, "percent")},
+        " ".join(f"{stand_in}." for stand_in in result.stand_ins),
     )
 
 
@@ -69,7 +76,7 @@ def stressed_var_card(pack: Pack) -> Card:
         formats.short_money(stressed.var, settings.base),
         f"{stressed.start} to {stressed.end}",
         "Historical VaR over the 250 consecutive returns that are worst for today's book, "
-        f"among those since {stressed.history_from}.",
+        f"among those since {stressed.history_from}.{_stood_in(stressed.stand_ins)}",
     )
 
 

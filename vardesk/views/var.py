@@ -10,6 +10,11 @@ from vardesk import formats
 from vardesk.tables import Card, Table, table_of
 
 _FRESH_DAYS = 5
+_INTERVAL_BASES = {
+    "forecast error": "It allows for the errors of the volatility forecast and of the quantile.",
+    "chi-square": "It holds only if changes are normal, with a steady volatility.",
+    "order statistics": "It lies between two observed losses, and assumes a steady volatility.",
+}
 
 
 def data_sources(valuation: Valuation) -> str:
@@ -49,10 +54,10 @@ def interval_text(result: VarResult) -> str:
 def var_card(result: VarResult) -> Card:
     settings, interval = result.settings, result.interval
     about_interval = (
-        f"Under it is its {formats.percent(interval.level)} confidence interval, by "
-        f"{interval.basis}: how far it could be off because history is finite."
+        f"Under it is its {formats.percent(interval.level)} confidence interval. "
+        + _INTERVAL_BASES[interval.basis]
         if interval
-        else "This method, or overlapping changes, allow no confidence interval."
+        else "Overlapping changes allow no confidence interval."
     )
     return Card(
         f"VaR, {formats.terms(settings)}",
@@ -118,9 +123,10 @@ def methods_table(comparison: Comparison) -> Table:
             "Simulation error": ((result.var_error for result in results), "money"),
             "Returns": ((result.returns for result in results), "count"),
         },
-        "The interval is estimation error: only more history narrows it. Simulation error is the "
-        "standard error of VaR from the draws: more paths shrink it. An interval between two "
-        "observed losses cannot have just any level, so its own is shown.",
+        "An interval says where the true VaR lies if that method's assumptions hold: a narrow one "
+        "is no sign of a better method. One between two observed losses cannot have just any "
+        "level, so its own is shown. Simulation error is the standard error of VaR from the "
+        "draws: more paths shrink it.",
     )
 
 

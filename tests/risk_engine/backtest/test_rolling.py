@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from risk_engine import Market, RiskError, Settings, run_backtest, value_at_risk
+from risk_engine.committee.what_if import with_trades
+from risk_engine.inputs.portfolio import positions_table
 from risk_engine.methods.registry import METHODS
 from risk_engine.pricing.valuation import value_book
 
@@ -25,16 +27,26 @@ every_variant = pytest.mark.parametrize(
 
 
 def restruck(positions, market, day):
-    """The book with the last day's moneyness and time to maturity, as it stands on `day`."""
-    rows, last = value_book(positions, market, Settings()).rows, market.prices.index[-1]
-    ratios = [market.series(name)[day] / market.series(name)[last] for name in rows["underlying"]]
-    table = positions.table
-    return replace(
+    """On `day`: the last day's moneyness and maturities, and cash to keep its net currencies."""
+    last = value_book(positions, market, Settings())
+    ratios = [
+        market.series(name)[day] / market.series(name).iloc[-1] for name in last.rows["underlying"]
+    ]
+    table, earlier = positions.table, market.prices.index[-1] - day
+    moved = replace(
         positions,
-        table=table.assign(
-            strike=table["strike"] * ratios, maturity=table["maturity"] - (last - day)
-        ),
+        table=table.assign(strike=table["strike"] * ratios, maturity=table["maturity"] - earlier),
     )
+    then = value_book(moved, market, Settings(as_of=day))
+    legs = {"amount": cash_legs(last) - cash_legs(then), "currency": last.rows["priced_in"]}
+    cash = positions_table(legs | {"type": "cash", "line": 0})
+    return with_trades(moved, cash[last.book.positions.contracts])
+
+
+def cash_legs(valuation):
+    """Each position's value less its delta, in the currency that it is priced in."""
+    book = valuation.book
+    return (book.values - book.greeks.delta) / book.fx
 
 
 @every_variant
@@ -74,19 +86,27 @@ def test_a_forecast_does_not_depend_on_where_the_backtest_starts(examples, metho
     assert list(early.loc[late.index, "var"]) == approx(list(late["var"]), rel=1e-9)
 
 
-@pytest.mark.parametrize("decay", [False, True])
-def test_pnl_is_that_of_the_restruck_book(mixed, decay):
+def test_pnl_is_that_of_the_restruck_book(mixed):
     positions, market = mixed
     day, later = market.prices.index[[400, 410]]
-    backtest = run_backtest(*mixed, method="normal", horizon=10, decay=decay, start=day, end=day)
+    backtest = run_backtest(*mixed, method="normal", horizon=10, start=day, end=day)
     then = restruck(positions, market, day)
-    # Ten trading days are 14.6 calendar days, so move the prices to a date and then the time.
-    moved = value_book(then, Market(market.prices.loc[[later]].set_axis([day])), Settings()).book
-    expected = (
-        moved.priced(0.04 * decay)[0].sum() - value_book(then, market, Settings(as_of=day)).value
-    )
+    moved = value_book(then, Market(market.prices.loc[[later]].set_axis([day])), Settings())
+    expected = moved.value - value_book(then, market, Settings(as_of=day)).value
     assert backtest.results[0].series["pnl"].iloc[0] == approx(expected)
     assert "re-struck" in backtest.basis
+
+
+def test_with_decay_the_pnl_includes_ageing(mixed):
+    positions, market = mixed
+    day, later = market.prices.index[[400, 410]]
+    then = restruck(positions, market, day)
+    period = {"as_of": day, "start": day, "end": day}
+    backtest = run_backtest(then, market, method="normal", horizon=10, decay=True, **period)
+    # Ten trading days are 14.6 calendar days, so move the prices to a date and then the time.
+    moved = value_book(then, Market(market.prices.loc[[later]].set_axis([day])), Settings()).book
+    expected = moved.priced(0.04)[0].sum() - value_book(then, market, Settings(as_of=day)).value
+    assert backtest.results[0].series["pnl"].iloc[0] == approx(expected)
 
 
 def test_the_driver_of_an_exception(book):

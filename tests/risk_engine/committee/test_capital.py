@@ -8,6 +8,9 @@ from risk_engine.committee.open_position import open_position_history
 from risk_engine.committee.pack import Pack
 from risk_engine.inputs.capital_rules import CapitalRules
 from risk_engine.inputs.workspace import Workspace
+from risk_engine.store.workspace_file import open_workspace, workspace_bytes
+from vardesk.report.content import all_warnings
+from vardesk.views import capital as views
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +35,7 @@ def rulebook_example(book):
 )
 def test_the_standard_requirement(rulebook_example, rules, charge):
     pack = Pack(Workspace(*rulebook_example, Settings(), capital=rules))
-    assert (pack.open_position.overall, pack.standard_requirement.charge) == approx((335, charge))
+    assert (pack.open_position.overall, pack.capital.standard.charge) == approx((335, charge))
 
 
 def test_options_count_by_their_delta(examples, nbp):
@@ -48,19 +51,19 @@ def test_the_study_is_a_tenth_of_own_funds_and_needs_an_add_on_in_2009(examples,
         CapitalRules(own_funds=1e6, currency="EUR"),
     )
     start = Pack(Workspace(study, nbp, Settings(as_of="2007-12-31"), capital=rules))
-    assert start.standard_requirement.share_of_own_funds == approx(0.1)
-    assert start.add_on.amount == 0
+    assert start.capital.standard.share_of_own_funds == approx(0.1)
+    assert start.capital.add_on.amount == 0
     crisis = Pack(
         Workspace(study, nbp, Settings(as_of="2009-06-30", confidence=0.95), capital=rules)
     )
     var = value_at_risk(study, as_of="2009-06-30", method="hull-white", horizon=10).var
-    assert crisis.add_on.amount == approx(var - 0.08 * 465_772.17)
+    assert crisis.capital.add_on.amount == approx(var - 0.08 * 465_772.17)
     assert open_position_history(crisis.valuation)["2007-12-31"] == approx(358_200)
 
 
 def test_the_internal_model_charge(book, nbp):
     euro, chosen = book("currency,amount", "EUR,1000"), {"as_of": "2009-03-31", "method": "normal"}
-    model = Pack(Workspace(euro, nbp, Settings(confidence=0.95, **chosen))).internal_model
+    model = Pack(Workspace(euro, nbp, Settings(confidence=0.95, **chosen))).capital.internal_model
     ten_day = run_backtest(euro, horizon=10, end="2009-03-31", **chosen).results[0].series["var"]
     exceptions = run_backtest(euro, **chosen).results[0].series["exception"].iloc[-250:].sum()
     multiplier = 3 + {5: 0.4, 6: 0.5, 7: 0.65, 8: 0.75, 9: 0.85, 10: 1}[min(exceptions, 10)]
@@ -76,4 +79,31 @@ def test_no_multiplier_without_a_full_backtest(book, nbp):
     with pytest.raises(RiskError, match="needs a backtest of 250 days"):
         _ = Pack(
             Workspace(book("currency,amount", "EUR,1"), nbp, Settings(as_of="2003-06-30"))
-        ).internal_model
+        ).capital.internal_model
+
+
+@pytest.mark.parametrize(
+    ("as_of", "typed", "scaling", "words"),
+    [
+        ("2026-12-31", None, 1.0, ["until the end of 2026", "Internal model"]),
+        ("2027-01-04", None, 1.2, ["from 2027", "times 1.2 (Basel's", "For comparison only"]),
+        ("2027-01-04", 1.2, 1.2, ["times 1.2 (Basel's"]),
+        ("2027-01-04", 1.0, 1.0, ["times 1 as typed, in place of 1.2"]),
+    ],
+)
+def test_capital_follows_the_as_of_date(book, walk, as_of, typed, scaling, words):
+    market = Market(walk(["EUR/PLN"], 600, end="2027-01-08"))
+    euro, rules = book("currency,amount", "EUR,1000"), CapitalRules(scaling=typed)
+    saved = workspace_bytes(Workspace(euro, market, Settings(as_of=as_of), capital=rules))
+    pack = Pack(open_workspace(saved, "saved"))
+    assert pack.capital.standard.charge == approx(0.08 * scaling * pack.valuation.value)
+    told = " ".join(
+        [views.basis(pack), *(f"{t.title} {t.note}" for make in views.TABLES for t in [make(pack)])]
+    )
+    assert [each for each in words if each not in told] == []
+
+
+@pytest.mark.parametrize(("window", "count"), [(249, 1), (250, 0)])
+def test_a_window_under_a_year_draws_a_warning(book, nbp, window, count):
+    pack = Pack(Workspace(book("currency,amount", "EUR,1"), nbp, Settings(window=window)))
+    assert sum("article 365" in each for each in all_warnings(pack)) == count

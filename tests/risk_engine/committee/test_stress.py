@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from risk_engine import RiskError, Settings, read_positions, value_at_risk
+from risk_engine import Market, RiskError, Settings, read_positions, value_at_risk
 from risk_engine.committee import stress
 from risk_engine.pricing.instruments import CALL, PUT, Terms
 from risk_engine.pricing.valuation import value_book
@@ -26,11 +26,24 @@ def test_episodes_replay_the_real_rates(franc, nbp):
     assert [result.pnl for result in stress.episodes(franc)] == approx(expected)
 
 
-def test_a_factor_without_data_is_named_and_there_is_no_figure(book, nbp):
+def test_there_is_no_figure_where_most_of_the_risk_has_no_data(book, nbp):
     valuation = value_book(book("currency,amount", "INR,1000", "EUR,5"), nbp, Settings())
     first, second, *_ = stress.episodes(valuation)
     assert (first.pnl, first.missing) == (None, ("INR/PLN",))
     assert second.pnl > 0
+
+
+def test_a_lesser_factor_without_data_follows_the_others_and_is_named(book, nbp):
+    rates = nbp.prices[["EUR/PLN"]].assign(**{"BGN/PLN": nbp.prices["EUR/PLN"]["2012":] / 2})
+    valuation = value_book(
+        book("currency,amount", "EUR,1000", "BGN,500"), Market(rates), Settings()
+    )
+    autumn = stress.episodes(valuation)[0]
+    euro = rates["EUR/PLN"]
+    assert autumn.pnl == approx(valuation.value * (euro["2009-02-18"] / euro["2008-07-31"] - 1))
+    assert [str(each) for each in autumn.stand_ins] == [
+        "BGN/PLN (20.0% of the risk) moves as 1.00 × EUR/PLN"
+    ]
 
 
 @pytest.mark.parametrize("days", [1, 10])

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from risk_engine.errors import RiskError, ShortHistoryError
-from risk_engine.gbm.history import as_history, latest_window, market_history
+from risk_engine.gbm.history import as_history, between, latest_window, market_history
 from risk_engine.gbm.interval import var_interval
 from risk_engine.gbm.paths import simulate_paths
 from risk_engine.gbm.settings import IntervalSettings
@@ -103,3 +103,10 @@ def test_a_cross_rate_knows_its_currency_and_source(nbp):
     history = market_history(nbp, "EUR/USD")
     assert (history.currency, history.source) == ("USD", "NBP table A")
     assert history.prices.equals((nbp.prices["EUR/PLN"] / nbp.prices["USD/PLN"]).rename("EUR/USD"))
+
+
+def test_weekend_rows_are_dropped_and_counted():
+    prices = pd.Series(range(1, 15), pd.date_range("2025-03-03", periods=14), name="COIN")
+    kept = between(as_history(prices), None, None)
+    assert list(kept.prices) == [1, 2, 3, 4, 5, 8, 9, 10, 11, 12]
+    assert kept.warnings == ("Rows of COIN dated on a Saturday or Sunday, left out: 4.",)

@@ -74,7 +74,7 @@ def test_the_papers_formula_with_cross_gammas(mixed):
     covariance = (
         10 * mixed[1].prices[valuation.history.names].pct_change().iloc[-250:].cov().to_numpy()
     )
-    bent = valuation.book.gamma(np.ones(len(valuation.book.leaders))) @ covariance
+    bent = valuation.book.gamma() @ covariance
     variance = valuation.delta @ covariance @ valuation.delta + 0.5 * np.trace(bent @ bent)
     result = value_at_risk(*mixed, method="delta-gamma", horizon=10)
     assert result.var == approx(stats.norm.ppf(0.99) * variance**0.5)

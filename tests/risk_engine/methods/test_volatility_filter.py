@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from numpy.lib.stride_tricks import sliding_window_view
 
-from risk_engine.methods.volatility_filter import scenario_scales
+from risk_engine.methods.volatility_filter import horizon_multiples, scenario_scales
 
 
 def by_plain_loop(pnl):
@@ -107,3 +107,26 @@ def test_holds_its_rate_in_calm_and_storm_on_simulated_garch(window):
     hits = pnl[window:] < np.quantile(past * scenario_scales(past), 0.05, axis=1, method="weibull")
     storm = np.array(variances[window:]) > np.median(variances)
     assert [hits[storm].mean(), hits[~storm].mean()] == pytest.approx([0.05, 0.05], abs=0.012)
+
+
+def test_horizon_multiples_against_a_plain_loop():
+    series = np.random.default_rng(8).normal(size=400)
+    series[[100, -1]] = 9, -30
+
+    def tomorrow(days):
+        capped = np.minimum(days**2, 25 * np.mean(days**2))
+        fast = slow = level = capped.mean()
+        trend = 0.0
+        for day, cap in zip(days, capped, strict=True):
+            fast, slow = 0.75 * fast + 0.25 * day**2, 0.97 * slow + 0.03 * cap
+            trend = 0.9 * trend + 0.1 * day
+        tilted = (19**0.5 * trend - 0.25 * level**0.5) ** 2
+        return 0.3 * fast + 0.5 * slow + 0.1 * tilted + 0.1 * level, level
+
+    first, level = tomorrow(series)
+    usual = tomorrow(series.clip(-5 * level**0.5, 5 * level**0.5))[0]
+    later = sum(level + (usual - level) * 0.97**k + (first - usual) * 0.75**k for k in range(1, 60))
+    scales = scenario_scales(series[None])
+    sizes = np.abs(series * scales[0]) / first**0.5
+    expected = np.sqrt(1 + 0.93**2 * later / first * np.minimum(1, 5 / sizes) ** 2)
+    assert horizon_multiples(series[None], scales, 60)[0] == pytest.approx(expected)

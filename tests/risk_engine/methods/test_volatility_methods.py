@@ -62,9 +62,9 @@ def test_simulated_garch_agrees_with_its_closed_form(book):
 def test_filtered_scales_by_the_books_own_series(hedged, nbp):
     changes, exposures = changes_and_exposures(nbp, len(nbp.prices) - 1)
     scales = scenario_scales((changes @ exposures)[None])[0]
-    result = value_at_risk(hedged, horizon=4)
+    result = value_at_risk(hedged)
     assert result.var == approx(
-        -2 * np.quantile(scales * (changes @ exposures), 0.01, method="weibull")
+        -np.quantile(scales * (changes @ exposures), 0.01, method="weibull")
     )
     assert result.returns == 1_000
 

@@ -164,7 +164,9 @@ def test_rates_and_volatilities_with_a_history_are_risk_factors(call, nbp):
     )
     valuation = value_book(call(), market, Settings(as_of="2025-12-30"))
     assert list(risks_outside_var(valuation)["risk"]) == ["EUR interest rate"]
-    assert run_backtest(call(), market, as_of="2025-12-30").results[0].days == 50
+    backtest = run_backtest(call(), market, as_of="2025-12-30", start="2024-01-02")
+    assert backtest.results[0].days == len(nbp.prices.loc["2024":"2025-12-29"])
+    assert any("stand still" in each and "volatility 6M" in each for each in backtest.warnings)
 
 
 def test_a_share_option_needs_its_dividend_yield(book, walk):

@@ -40,13 +40,6 @@ def test_a_large_book_repeats_a_missing_price_for_three_days_at_most(walk, norma
     assert "lack of a price of A: 2" in told
 
 
-def test_nothing_is_filled_backwards(walk, normal_var):
-    prices = walk(list("ABCDEFGHIJKL"))
-    prices.iloc[:-100, 3] = np.nan
-    with pytest.raises(RiskError, match=r"there are 99 .* history of D starts on"):
-        normal_var(prices)
-
-
 def test_dropping_is_bounded(walk, normal_var):
     prices = walk(["A", "THIN"], 900)
     prices.iloc[1::2, 1] = np.nan

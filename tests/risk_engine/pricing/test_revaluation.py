@@ -8,6 +8,7 @@ from pytest import approx
 
 from risk_engine import Settings, read_positions
 from risk_engine.pricing import spot_grid
+from risk_engine.pricing.scenarios import Scenarios
 from risk_engine.pricing.valuation import value_book
 
 TODAY = pd.Timestamp("2025-12-31")
@@ -46,7 +47,9 @@ def test_pnl_against_a_plain_loop(mixed, moves, decay):
     gains = plain_values(positions, today * (1 + changes[0]), 0.04 * decay) - before
     assert valuation.book.values == approx(before)
     assert valuation.revaluer.pnl(changes)[0] == approx(gains.sum(), abs=1e-5)
-    assert valuation.revaluer.by_position(changes, np.ones(1)) == approx(gains, abs=1e-5)
+    assert valuation.revaluer.by_position(Scenarios(changes[None]), np.ones(1)) == approx(
+        gains, abs=1e-5
+    )
 
 
 @pytest.mark.parametrize("base", ["PLN", "EUR", "USD"])

@@ -64,7 +64,7 @@ def test_profile_and_heat_map_revalue_in_full(straddle):
 
 
 def test_profile_when_the_underlying_is_the_base(straddle):
-    profile = sensitivities.spot_profile(straddle.under(base="EUR"), "EUR/PLN")
+    profile = sensitivities.spot_profile(straddle.under(Settings(base="EUR")), "EUR/PLN")
     spot = 4.2293 * (1 + profile.moves[0])
     assert profile.full[0] == approx(straddle_value(spot=spot) / spot - straddle.value / 4.2293)
 

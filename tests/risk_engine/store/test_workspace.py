@@ -24,7 +24,7 @@ def figures(workspace):
         *(use.used for use in pack.limits),
         pack.stress[-1].pnl,
         pack.stressed_var.var,
-        pack.standard_requirement.own_funds,
+        pack.capital.standard.own_funds,
         pack.backtest.results[0].series["var"].sum(),
     ]
 
@@ -91,7 +91,7 @@ def test_the_fingerprint_follows_the_inputs_and_not_the_comment(workspace):
     [
         (lambda data: data[:5_000], "cut short"),
         (lambda data: b'{"currency": "EUR"}', "not a VaR Desk workspace"),
-        (lambda data: data.replace(b'"version":1', b'"version":2'), "Upgrade VaR Desk"),
+        (lambda data: data.replace(b'"version":2', b'"version":3'), "Upgrade VaR Desk"),
         (lambda data: data.replace(b"900000.0", b"100000.0"), "changed or damaged"),
     ],
 )
@@ -108,8 +108,30 @@ def test_the_version_1_file_opens_whole_with_the_figures_it_was_saved_with():
     found, simulated = figures(opened), slice(6, 10)
     # Simulated figures may move within their error when NumPy changes its generator.
     assert found[simulated] == approx(saved[simulated], rel=0.05)
-    del found[simulated], saved[simulated]
-    assert found == approx(saved, rel=1e-9)
+    # docs/upgrading.md: five-day `filtered` VaR and ES, the limit on it, and options' backtest.
+    corrected = {0: 156_108.50, 1: 174_235.80, 10: 156_108.50, 15: 15_705_948.82}
+    for place in set(range(len(saved))) - set(range(6, 10)):
+        assert found[place] == approx(corrected.get(place, saved[place]), rel=1e-9, abs=0.01)
+    assert fingerprint(opened) == json.loads(VERSION_1.read_bytes())["fingerprint"]
+    assert {limit.terms for limit in opened.limits} == {opened.settings.as_terms()}
+
+
+def test_the_version_2_file_opens_with_its_terms_and_proxies():
+    file = VERSION_1.with_name("version-2.vardesk")
+    opened = open_workspace(file.read_bytes(), file.name)
+    assert fingerprint(opened) == json.loads(file.read_bytes())["fingerprint"]
+    assert (opened.settings.method, opened.limits[0].terms.method) == ("normal", "historical")
+    assert (opened.capital.terms.base, opened.capital.scaling) == ("PLN", 1.0)
+    assert opened.market.proxies == {"ILS": "USD"}
+    assert "moves like USD/EUR" in " ".join(Pack(opened).headline.warnings)
+
+
+def test_terms_that_differ_from_the_settings_survive_saving(workspace):
+    opened = open_workspace(workspace_bytes(workspace), "saved")
+    explored = replace(opened, settings=Settings(base="EUR", quantile="linear", window=100))
+    again = open_workspace(workspace_bytes(explored), "saved again")
+    assert (again.limits, again.capital) == (opened.limits, opened.capital)
+    assert Pack(again).limits == Pack(workspace).limits
 
 
 def test_commands_take_a_workspace_and_flags_override_it(vardesk, examples, tmp_path):

@@ -41,6 +41,7 @@ def run_report(options: argparse.Namespace) -> int:
     output.print_warnings(warnings)
     if options.json:
         document = documents.var_document(pack.comparison.results, pack.limits, warnings)
+        document |= documents.committee_document(pack)
         output.print_json(document | {"fingerprint": fingerprint(workspace)})
     else:
         output.print_text(f"Wrote {options.out}, fingerprint {fingerprint(workspace)}.")

@@ -17,12 +17,15 @@ def open_position(desk: Desk) -> None:
     with left:
         show.table(open_position_table(pack.open_position, base))
     with right:
-        own_funds = pack.standard_requirement.own_funds
+        rules = pack.workspace.capital
+        own_funds = rules.own_funds and rules.own_funds * pack.valuation.price_of(rules.currency)
         show.chart(open_position_chart(open_position_history(pack.valuation), own_funds, base))
 
 
 def estimates(desk: Desk) -> None:
-    show.message("info", views.CAVEAT)
+    with show.section():
+        show.message("info", views.basis(desk.pack))
+        show.warnings([*desk.pack.capital.warnings, *desk.pack.stress_warnings])
     _rules(desk)
     left, right = st.columns(2)
     places = (left, right, st.container())
@@ -50,9 +53,16 @@ def _rules(desk: Desk) -> None:
             "Rate, %", 0.0, 100.0, 100 * rules.rate, 0.5, help="8% in CRR article 351."
         )
         scaling = st.number_input(
-            "Scaling", 0.01, 10.0, rules.scaling, 0.1, help="1 today; 1.2 in the Basel text."
+            "Scaling",
+            0.01,
+            10.0,
+            rules.scaling,
+            0.1,
+            placeholder="By date",
+            help="Left empty, it is 1 to the end of 2026 and 1.2 from 2027.",
         )
-        if st.form_submit_button("Apply", help="Keep these for the report and the workspace."):
+        meaning = "Keep these with the sidebar's present settings, which capital then stays in."
+        if st.form_submit_button("Apply", help=meaning):
             state.keep(
                 capital=CapitalRules(
                     own_funds=own_funds or None,
@@ -60,6 +70,6 @@ def _rules(desk: Desk) -> None:
                     threshold=threshold / 100,
                     rate=rate / 100,
                     scaling=scaling,
-                )
+                ).set_in(desk.settings)
             )
             st.rerun()

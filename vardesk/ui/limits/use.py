@@ -4,11 +4,13 @@ import streamlit as st
 
 from risk_engine.committee.pack import limit_warnings
 from risk_engine.inputs.limits import Limit
+from risk_engine.settings import Settings
 from vardesk import formats
 from vardesk.resources import EXAMPLES
 from vardesk.ui.shell import controls, show, state
 from vardesk.ui.shell.desk import Desk
 from vardesk.ui.shell.upload import upload_limits
+from vardesk.views.assumptions import terms_text
 from vardesk.views.limits import MEASURES, limit_name, limits_table, use_sentence
 
 
@@ -35,6 +37,10 @@ def _use(desk: Desk) -> None:
     show.table(limits_table(uses))
 
 
+def _terms(settings: Settings) -> str:
+    return f"{formats.terms(settings)}, {terms_text(settings)}"
+
+
 def _form(desk: Desk) -> None:
     table, settings = desk.pack.valuation.portfolio.table, desk.settings
     scopes = [("total", "")]
@@ -45,7 +51,7 @@ def _form(desk: Desk) -> None:
             "Measure",
             list(MEASURES),
             format_func=MEASURES.__getitem__,
-            help=f"A limit on VaR or ES keeps today's terms: {formats.terms(settings)}.",
+            help=f"A limit keeps the present settings: {_terms(settings)}.",
         )
         scope, name = st.selectbox(
             "For",
@@ -82,7 +88,7 @@ def _upload(desk: Desk) -> None:
         "Template", (EXAMPLES / "limits.csv").read_bytes, "limits.csv", "A table to fill in."
     )
     uploaded = upload_limits("limits.upload")
-    meaning = f"They are set in {desk.settings.base}, for {formats.terms(desk.settings)}."
+    meaning = f"They keep the present settings: {_terms(desk.settings)}."
     if uploaded and st.button("Replace the limits with these", help=meaning):
         state.keep(limits=tuple(limit.set_in(desk.settings) for limit in uploaded))
         st.rerun()

@@ -2,11 +2,13 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, TypeVar
 
 import streamlit as st
 
+from risk_engine.errors import RiskError
 from risk_engine.inputs.bundled import SOURCE_NAMES
 from risk_engine.inputs.capital_rules import CapitalRules
 from risk_engine.inputs.limits import Limit
@@ -145,7 +147,8 @@ def open_workspace(workspace: Workspace, name: str) -> None:
     keep(
         preset=Preset(applied, workspace=name, comment=workspace.comment),
         rates_source=NO_RATES,
-        added_markets={name: workspace.market},
+        added_markets={name: replace(workspace.market, proxies={})},
+        proxies=dict(workspace.market.proxies),
         limits=workspace.limits,
         capital=workspace.capital,
         shocks=workspace.shocks,
@@ -195,7 +198,20 @@ def market() -> Market:
     parts = list(added_markets().values())
     if rates_source() != NO_RATES:
         parts.append(load_market([rates_source()]))
-    return cached(("market", *(part.digest for part in parts)), lambda: combine(parts))
+    key = ("market", *(part.digest for part in parts), *proxies().items())
+    return cached(key, lambda: _with_usable_proxies(combine(parts)))
+
+
+def proxies() -> dict[str, str]:
+    """By symbol or currency; change it in place. One whose prices are not loaded waits for them."""
+    return st.session_state.setdefault("proxies", {})
+
+
+def _with_usable_proxies(joined: Market) -> Market:
+    for name, proxy in proxies().items():
+        with suppress(RiskError):
+            joined = joined.with_proxies({name: proxy})
+    return joined
 
 
 def cached(key: Hashable, compute: Callable[[], T], weight: float = 1.0) -> T:

@@ -1,0 +1,169 @@
+"""The linear part of a book: dated amounts of currencies and shares, and their P&L.
+
+Cash and a share are one flow each, due now. A forward is two. An option is the two flows that
+replicate it for small moves, and what they miss is its curvature. A flow has no spot and no strike.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from risk_engine.pricing.linear import linear_pnl, netted
+from risk_engine.pricing.positions import BASE, padded
+from risk_engine.types import Floats, Ints
+
+_DISCOUNTS_AT_ONCE = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class CashFlows:
+    """One entry a flow.
+
+    position: the row of the book that it belongs to.
+    holding: the factor of the currency or share that is due, or `BASE`.
+    value: its present value in the base, at the continuous `rate` for `years`.
+    links, weights: (flows, 2), the curve factors that move that rate, or `BASE`.
+    """
+
+    position: Ints
+    holding: Ints
+    value: Floats
+    years: Floats
+    rate: Floats
+    links: Ints
+    weights: Floats
+
+    def take(self, rows: Ints) -> "CashFlows":
+        return CashFlows(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    def aged(self, elapsed: float) -> Floats:
+        """The values once `elapsed` years have passed and nothing else has changed."""
+        return self.value * np.exp(self.rate * np.minimum(self.years, elapsed))
+
+    def slopes(self, priced_in: Ints) -> "Slopes":
+        """`priced_in` gives, for each factor, the currency of its price: `BASE` but for shares."""
+        factors = [self.holding, priced_in[self.holding], *self.links.T]
+        amounts = [self.value, self.value, *(-self.years * self.value * self.weights.T)]
+        factor = np.concatenate(factors)
+        moves = np.flatnonzero(factor != BASE)
+        flow = moves % max(1, len(self.value))
+        return Slopes(
+            self.position[flow], self.holding[flow], factor[moves], np.concatenate(amounts)[moves]
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Slopes:
+    """First derivatives: the P&L of a `position` for a unit change of a `factor`.
+
+    On another date each `amount` grows with the price of its `holding`.
+    """
+
+    position: Ints
+    holding: Ints
+    factor: Ints
+    amount: Floats
+
+    def __add__(self, other: "Slopes") -> "Slopes":
+        names = [column.name for column in fields(self)]
+        return Slopes(*(np.concatenate([getattr(self, n), getattr(other, n)]) for n in names))
+
+    def by_holding(self, factors: int) -> Floats:
+        """(holdings, factors), netted. The last holding is the base."""
+        cells = self.holding % (factors + 1) * factors + self.factor
+        return netted(cells, self.amount, (factors + 1) * factors).reshape(factors + 1, factors)
+
+    def by_position(self, changes: Floats, positions: int) -> Floats:
+        return np.bincount(self.position, self.amount * changes[self.factor], positions).astype(
+            float
+        )
+
+
+class CashFlowPricer:
+    """Revalues flows exactly. They are netted first: by holding, and on a curve by date too."""
+
+    def __init__(self, flows: CashFlows, priced_in: Ints, elapsed: float) -> None:
+        self._flows, self._priced_in, self._elapsed = flows, priced_in, elapsed
+        count, aged = len(priced_in), flows.aged(elapsed)
+        holding = flows.holding % count
+        self._carry = netted(holding, aged - flows.value, count)
+        self._held = netted(holding, aged, count)
+        foreign = np.flatnonzero((priced_in != BASE) & (self._held != 0))
+        quotes = priced_in[foreign]
+        self._foreign_shares = {quote: foreign[quotes == quote] for quote in np.unique(quotes)}
+        on_curve = np.flatnonzero((flows.links != BASE).any(axis=1))
+        self._on_curves = [on_curve[holding[on_curve] == each] for each in set(holding[on_curve])]
+        self._by_date = [_netted_by_date(flows.take(rows), aged[rows]) for rows in self._on_curves]
+
+    def pnl(self, changes: Floats, scales: Floats, stretch: Floats | float) -> Floats:
+        """(days, scenarios) for changes (days, scenarios, factors) and scales (days, holdings).
+
+        Each scenario's changes are multiplied by its `stretch`, (days, scenarios).
+        """
+        held = scales * self._held
+        delta = held[:, :-1].copy()
+        for quote, shares in self._foreign_shares.items():
+            delta[:, quote] += held[:, shares].sum(axis=1)
+        pnl = self._first_order(changes, delta, scales, stretch)
+        # A foreign share gains on the product of its price's change and its currency's.
+        for quote, shares in self._foreign_shares.items():
+            in_quote = np.zeros_like(delta)
+            in_quote[:, shares] = held[:, shares]
+            pnl += linear_pnl(changes, in_quote) * changes[:, :, quote] * np.square(stretch)
+        if self._by_date:
+            flat = (changes * np.expand_dims(stretch, -1)).reshape(pnl.size, changes.shape[2])
+            for flows, aged in self._by_date:
+                gains = np.concatenate([part @ aged for _, part in self._rate_effects(flows, flat)])
+                pnl += gains.reshape(pnl.shape) * scales[:, flows.holding[0], None]
+        return pnl
+
+    def first_order_pnl(self, changes: Floats, scales: Floats, stretch: Floats | float) -> Floats:
+        """Like `pnl`, by delta and carry alone."""
+        delta = scales @ self._flows.slopes(self._priced_in).by_holding(changes.shape[2])
+        return self._first_order(changes, delta, scales, stretch)
+
+    def _first_order(
+        self, changes: Floats, delta: Floats, scales: Floats, stretch: Floats | float
+    ) -> Floats:
+        pnl = linear_pnl(changes, delta)
+        if np.ndim(stretch) or stretch != 1:
+            pnl *= stretch
+        if self._carry.any():
+            pnl += (scales @ self._carry)[:, None]
+        return pnl
+
+    def by_position(
+        self, changes: Floats, weights: Floats, positions: int, first_order: bool
+    ) -> Floats:
+        """Each position's P&L, summed with `weights` over (scenarios, factors) changes."""
+        flows, aged = self._flows, self._flows.aged(self._elapsed)
+        pnl = (aged - flows.value) * weights.sum()
+        if first_order:
+            moved = flows.slopes(self._priced_in).by_position(weights @ changes, positions)
+            return moved + np.bincount(flows.position, pnl, positions)
+        own = padded(changes, 0)
+        quote = own[:, self._priced_in]
+        pnl += aged * (weights @ (own + quote + own * quote))[flows.holding]
+        for rows in self._on_curves:
+            for part, effects in self._rate_effects(flows.take(rows), changes):
+                pnl[rows] += aged[rows] * (weights[part] @ effects)
+        return np.bincount(flows.position, pnl, positions).astype(float)
+
+    def _rate_effects(self, flows: CashFlows, changes: Floats) -> Iterator[tuple[slice, Floats]]:
+        """(scenarios, flows of one holding) in pieces: what rates add to each unit of value."""
+        holding, years = flows.holding[0], np.maximum(flows.years - self._elapsed, 0)
+        step = max(1, _DISCOUNTS_AT_ONCE // max(len(years), changes.shape[1]))
+        for start in range(0, len(changes), step):
+            part = slice(start, start + step)
+            moves = padded(changes[part], 0)
+            growth = (1 + moves[:, holding]) * (1 + moves[:, self._priced_in[holding]])
+            shifts = np.einsum("sft,ft->sf", moves[:, flows.links], flows.weights)
+            yield part, np.expm1(-shifts * years) * growth[:, None]
+
+
+def _netted_by_date(flows: CashFlows, aged: Floats) -> tuple[CashFlows, Floats]:
+    """One flow for each date and curve, and the net value of those that it stands for."""
+    keys = np.column_stack([flows.years, flows.links])
+    _, first, twin = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    return flows.take(first), netted(twin.ravel(), aged, len(first))
