@@ -4,7 +4,6 @@ python -m benchmarks.panel [--set panel|development|hold-out] [--confidence 0.97
 """
 
 import argparse
-import math
 import sys
 import warnings
 from collections import defaultdict
@@ -27,6 +26,7 @@ from risk_engine.files.positions import read_positions
 from risk_engine.files.prices import read_prices
 from risk_engine.inputs.bundled import bundled_market
 from risk_engine.inputs.market import Market
+from risk_engine.measures.quantiles import var_and_es
 from risk_engine.methods.volatility_filter import scenario_scales
 from risk_engine.pricing.history import LONGEST_GAP_DAYS
 from risk_engine.settings import Settings
@@ -73,6 +73,7 @@ class Score(NamedTuple):
     exception_rate: float
     passes_kupiec: bool
     passes_conditional_coverage: bool
+    passes_shortfall: bool
     red_share: float
     loss: float
 
@@ -109,29 +110,49 @@ def _unbroken(prices: pd.DataFrame) -> pd.DataFrame:
     return prices.iloc[restarts.max(initial=0) :]
 
 
-def peer_forecasts(returns: Floats) -> tuple[Floats, Floats]:
-    """Each day's deviation and degrees of freedom, from the 1,001st return on."""
-    deviations, dofs = [], []
-    for first in range(PEER_RETURNS, len(returns), PEER_REFIT_DAYS):
+class PeerFit(NamedTuple):
+    """GARCH(1,1)-t, and its `variances` for each day until the next fit."""
+
+    omega: float
+    alpha: float
+    beta: float
+    dof: float
+    variances: Floats
+
+
+def peer_fits(returns: Floats, refit_days: int = PEER_REFIT_DAYS) -> Iterator[PeerFit]:
+    """From the 1,001st return on."""
+    for first in range(PEER_RETURNS, len(returns), refit_days):
         unit = returns[first - PEER_RETURNS : first].std()  # the optimiser wants figures near one
-        scaled = returns[first - PEER_RETURNS : first + PEER_REFIT_DAYS] / unit
+        scaled = returns[first - PEER_RETURNS : first + refit_days] / unit
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             model = arch_model(scaled[:PEER_RETURNS], mean="zero", dist="t", rescale=False)
             fit = model.fit(disp="off", show_warning=False)
         omega, alpha, beta, dof = fit.params
-        variance = np.asarray(fit.conditional_volatility)[-1] ** 2
+        variance, variances = np.asarray(fit.conditional_volatility)[-1] ** 2, []
         for yesterday in scaled[PEER_RETURNS - 1 : -1]:
             variance = omega + alpha * yesterday**2 + beta * variance
-            deviations.append(unit * math.sqrt(variance))
-            dofs.append(dof)
-    return np.array(deviations), np.array(dofs)
+            variances.append(variance)
+        yield PeerFit(omega * unit**2, alpha, beta, dof, np.array(variances) * unit**2)
+
+
+def peer_forecasts(returns: Floats) -> tuple[Floats, Floats]:
+    """Each day's deviation and degrees of freedom, from the 1,001st return on."""
+    fits = list(peer_fits(returns))
+    dofs = [np.full(len(fit.variances), fit.dof) for fit in fits]
+    return np.sqrt(np.concatenate([fit.variances for fit in fits])), np.concatenate(dofs)
+
+
+def peer_var_and_es(deviations: Floats, dofs: Floats, alpha: float) -> tuple[Floats, Floats]:
+    t, scale = stats.t.isf(alpha, dofs), deviations * np.sqrt(1 - 2 / dofs)
+    return scale * t, scale * stats.t.pdf(t, dofs) / alpha * (dofs + t * t) / (dofs - 1)
 
 
 def product_forecasts(
     book: Book, side: int, settings: Settings, methods: Sequence[str]
-) -> dict[str, Floats]:
-    """Each method's VaR over that day's gross exposure, on the peer's days."""
+) -> dict[str, tuple[Floats, Floats]]:
+    """Each method's VaR and ES over that day's gross exposure, on the peer's days."""
     positions = book.positions.assign(amount=side * book.positions["amount"])
     rolling = rolling_var(
         read_positions(positions, base=book.base),
@@ -146,22 +167,26 @@ def product_forecasts(
         atol=1e-12,
         err_msg="The backtest and the peer must be scored on the same P&L.",
     )
-    return {method: (rolling.var[method] / rolling.gross).to_numpy() for method in methods}
+    gross = rolling.gross.to_numpy()
+    return {
+        m: (rolling.var[m].to_numpy() / gross, rolling.es[m].to_numpy() / gross) for m in methods
+    }
 
 
-def short_history_forecasts(returns: Floats, alpha: float) -> Floats:
+def short_history_forecasts(returns: Floats, alpha: float) -> tuple[Floats, Floats]:
     """The filter held to 250 returns. The backtest would use all it has, so this bypasses it."""
     windows = sliding_window_view(returns[PEER_RETURNS - SHORT_RETURNS : -1], SHORT_RETURNS)
-    return -np.quantile(windows * scenario_scales(windows), alpha, axis=1, method="weibull")
+    return var_and_es(windows * scenario_scales(windows), alpha)
 
 
-def score(var: Floats, pnl: Floats, alpha: float) -> Score:
-    result = assess(var, pnl, alpha)
+def score(var: Floats, es: Floats, pnl: Floats, alpha: float) -> Score:
+    result = assess(var, pnl, alpha, es)
     zones = rolling_traffic_light(exceptions_of(var, pnl), alpha).zones
     return Score(
         result.exceptions / result.days,
         not result.tests["kupiec"].rejects,
         not result.tests["conditional_coverage"].rejects,
+        not result.tests["acerbi_szekely"].rejects,
         float(np.mean(zones == "red")),
         result.quantile_loss,
     )
@@ -180,30 +205,30 @@ def scores_of(
         for confidence in confidences:
             settings = Settings(confidence=confidence, base=book.base)
             alpha = settings.alpha
-            peer = deviations * stats.t.isf(alpha, dofs) * np.sqrt(1 - 2 / dofs)
+            peer = peer_var_and_es(deviations, dofs, alpha)
             for side in (1, -1):
                 forecasts = product_forecasts(book, side, settings, methods)
                 forecasts["filtered, 250 returns"] = short_history_forecasts(side * returns, alpha)
                 forecasts[PEER] = peer
                 pnl = side * returns[PEER_RETURNS:]
-                for name, var in forecasts.items():
-                    scores[confidence][name].append(score(var, pnl, alpha))
+                for name, (var, es) in forecasts.items():
+                    scores[confidence][name].append(score(var, es, pnl, alpha))
     return scores
 
 
 def table(scores: dict[str, list[Score]]) -> str:
     lines = [
-        "| Method | Exception rate | Pass Kupiec | Pass conditional coverage | Days in the red "
-        "zone | Loss ratio |",
-        "|---|---|---|---|---|---|",
+        "| Method | Exception rate | Pass Kupiec | Pass conditional coverage | Pass "
+        "Acerbi-Székely | Days in the red zone | Loss ratio |",
+        "|---|---|---|---|---|---|---|",
     ]
     peer = pd.DataFrame(scores[PEER])
     for name, rows in scores.items():
         cases = pd.DataFrame(rows)
         lines.append(
             f"| {name} | {cases['exception_rate'].mean():.2%} | {cases['passes_kupiec'].sum()} "
-            f"| {cases['passes_conditional_coverage'].sum()} | {cases['red_share'].mean():.2%} "
-            f"| {(cases['loss'] / peer['loss']).mean():.3f} |"
+            f"| {cases['passes_conditional_coverage'].sum()} | {cases['passes_shortfall'].sum()} "
+            f"| {cases['red_share'].mean():.2%} | {(cases['loss'] / peer['loss']).mean():.3f} |"
         )
     return "\n".join(lines)
 

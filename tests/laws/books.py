@@ -1,0 +1,156 @@
+"""Seeded random books, and a market with late starts, a peg and differing calendars."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from risk_engine import Market, Settings
+from risk_engine.inputs.bundled import bundled_market
+from risk_engine.inputs.portfolio import Portfolio, positions_table
+from risk_engine.pricing.valuation import value_book
+
+AS_OF = pd.Timestamp("2025-11-14")  # a calm date
+CURRENCIES = ("EUR", "USD", "CHF", "GBP", "DKK", "ILS")
+SHARES = {"HOME": "PLN", "ABROAD": "USD", "YOUNG": "PLN"}
+# Only ever held in tiny amounts: each would cost a book dates or history, if it had a say.
+AWKWARD = {"NEWEST": "PLN", "THIN": "EUR", "ENDED": "PLN", "DAILY7": "USD", "HALTED": "PLN"}
+PAIRS = ("EUR/PLN", "USD/PLN", "EUR/USD", "GBP/USD", "USD/CHF", "EUR/CHF")
+
+
+@cache
+def market():
+    random = np.random.default_rng(7)
+    rates = bundled_market("nbp").prices.loc["2019-06":AS_OF, [f"{c}/PLN" for c in CURRENCIES]]
+    rates.loc[:"2023-02", "ILS/PLN"] = np.nan
+
+    def share(dates, deviation=0.015):
+        changes = deviation * random.standard_t(5, len(dates)) / 1.3
+        return pd.Series(80 * np.cumprod(1 + changes), dates)
+
+    days, weekdays = rates.index, pd.bdate_range(rates.index[0], AS_OF)
+    shares = {
+        "HOME": share(days),
+        "ABROAD": share(weekdays[(weekdays.day != 4) | (weekdays.month % 2 == 0)]),
+        "YOUNG": share(days[-620:], 0.025),
+        "NEWEST": share(days[-3:]),
+        "THIN": share(days[::-4][::-1]),
+        "ENDED": share(days[:-90]),
+        "DAILY7": share(pd.date_range("2024-01-01", "2025-12-31"), 0.04),
+        "HALTED": share(days[:-200].append(days[-120:])),
+    }
+    return Market(pd.concat([rates, pd.concat(shares, axis=1, sort=True)], axis=1, sort=True))
+
+
+def spot(name):
+    return float(market().series(name).loc[:AS_OF].dropna().iloc[-1])
+
+
+def portfolio(rows):
+    table = pd.DataFrame(rows).assign(line=range(2, len(rows) + 2))
+    return Portfolio(positions_table(table))
+
+
+def valued(rows, **chosen):
+    return value_book(portfolio(rows), market(), Settings(**{"as_of": AS_OF} | chosen))
+
+
+def cash(currency, amount):
+    return {"type": "cash", "currency": currency, "amount": amount}
+
+
+def share(symbol, amount):
+    currency = (SHARES | AWKWARD)[symbol]
+    return {"type": "share", "symbol": symbol, "currency": currency, "amount": amount}
+
+
+def contract(kind, underlying, amount, moneyness=1.0, days=60):
+    if underlying in SHARES | AWKWARD:
+        named = share(underlying, amount) | {"volatility": 0.3}
+    else:
+        named = {"currency": underlying[:3], "quote": underlying[4:], "volatility": 0.08}
+    terms = {"strike": spot(underlying) * moneyness, "maturity": AS_OF + pd.Timedelta(days=days)}
+    return named | terms | {"type": kind, "amount": amount, "rate": 0.04, "yield": 0.02}
+
+
+def random_contract(random, kinds=("forward", "call", "put"), underlyings=(*PAIRS, *SHARES)):
+    underlying = str(random.choice(underlyings))
+    size, spread = (3e5 / spot(underlying), 0.06) if underlying in SHARES else (1e6, 0.015)
+    amount = size * random.choice([-1, 1]) * random.uniform(0.3, 2)
+    moneyness, days = np.exp(random.normal(0, spread)), int(random.integers(20, 200))
+    return contract(str(random.choice(kinds)), underlying, amount, moneyness, days)
+
+
+def hedge(rows, precision=1.0):
+    """Cash and shares that take out that share of every delta."""
+    valuation = valued(rows)
+    book, held = valuation.book, []
+    units = book.holdings[:-1] / book.levels / np.append(book.levels, 1)[book.priced_in[:-1]]
+    for name, amount in zip(valuation.history.names, -precision * units, strict=True):
+        held.append(share(name, amount) if name in SHARES else cash(name[:3], amount))
+    return held
+
+
+def random_rows(seed):
+    """In turn: a mixed book, a nearly hedged book of options, a linear book, and one option."""
+    random = np.random.default_rng(seed)
+    if seed % 4 == 1:
+        options = [random_contract(random, ("call", "put")) for _ in range(random.integers(1, 3))]
+        return options + hedge(options, random.choice([1, 0.9999, 0.99]))
+    if seed % 4 == 3:
+        return [random_contract(random, ("call", "put"))]
+    rows = [cash(str(c), random.normal(0, 5e5)) for c in random.choice(CURRENCIES, 3, False)]
+    rows.append(share(str(random.choice(list(SHARES))), random.normal(0, 2_000)))
+    kinds = ("forward",) if seed % 4 == 2 else ("forward", "call", "put")
+    return rows + [random_contract(random, kinds) for _ in range(2)]
+
+
+def rewritten(rows):
+    """Other positions with the same P&L in every scenario."""
+    other = []
+    for row in reversed(rows):
+        if row["type"] in ("cash", "share"):
+            other += [row | {"amount": row["amount"] * part} for part in (3, -2)]
+        elif row["type"] == "forward":
+            other += _as_holdings(row)
+        elif row.get("quote") and row["amount"] > 0:
+            other.append(_inverted(row))
+        else:  # put-call parity
+            sign, twin = (1, "put") if row["type"] == "call" else (-1, "call")
+            forward = row | {"type": "forward", "amount": sign * row["amount"]}
+            other += [row | {"type": twin}, *_as_holdings(forward)]
+    covered = contract("forward", "EUR/USD", 2e7)
+    return [*other, covered, *_as_holdings(covered | {"amount": -2e7})]
+
+
+def _as_holdings(forward):
+    years, amount = (forward["maturity"] - AS_OF).days / 365, forward["amount"]
+    units = amount * np.exp(-forward["yield"] * years)
+    owed = -amount * forward["strike"] * np.exp(-forward["rate"] * years)
+    if symbol := forward.get("symbol"):
+        return [share(symbol, units), cash(forward["currency"], owed)]
+    return [cash(forward["currency"], units), cash(forward["quote"], owed)]
+
+
+def _inverted(option):
+    return option | {
+        "type": "put" if option["type"] == "call" else "call",
+        "currency": option["quote"],
+        "quote": option["currency"],
+        "amount": option["amount"] * option["strike"],
+        "strike": 1 / option["strike"],
+        "rate": option["yield"],
+        "yield": option["rate"],
+    }
+
+
+def tiny_position(seed):
+    """Worth about a grosz, where the books risk thousands."""
+    kinds = [share(symbol, 1e-4) for symbol in (*AWKWARD, "ABROAD", "YOUNG")]
+    kinds += [
+        cash("ILS", 0.01),
+        contract("call", "EUR/PLN", -0.01),
+        contract("put", "ILS/USD", 0.01),
+    ]
+    kinds.append(contract("call", "DAILY7", -1e-4))
+    return kinds[seed % len(kinds)]
