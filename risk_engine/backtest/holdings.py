@@ -150,9 +150,10 @@ def snapshots(
     portfolio: Portfolio, market: Market, settings: Settings, period: Period, progress: Progress
 ) -> Holdings:
     """Each snapshot on the calendar of its own factors, so that no later one affects it."""
+    portfolio = portfolio.quoted_in(market.quoted_in)
     rows = needs.described(portfolio, settings.base)
     # Refuse every row that lacks prices at once, and not one snapshot at a time.
-    needs.price_series(rows, market, settings.base, portfolio.name)
+    needs.price_series(rows, market, settings.base, portfolio)
     first, last = period.start or date.min, period.end or settings.as_of or date.max
     asked = [
         (taken.date(), held)
@@ -168,7 +169,7 @@ def snapshots(
         progress(done / len(asked), "Valuing the snapshots")
         held_rows = held_rows.reset_index(drop=True)
         held = replace(portfolio, table=held_rows[portfolio.table.columns])
-        history = histories.around(held_rows, held.name, taken)
+        history = histories.around(held_rows, held, taken)
         day = history.day_on_or_before(taken) if history else -1
         if not (
             history
@@ -222,14 +223,14 @@ class _Histories:
     def is_shared(self, history: History) -> bool:
         return any(history is each for each in self._shared.values())
 
-    def around(self, rows: pd.DataFrame, name: str, day: date) -> History | None:
+    def around(self, rows: pd.DataFrame, held: Portfolio, day: date) -> History | None:
         """None if the prices up to that day do not reach to value the positions."""
         market, settings = self._market, replace(self._settings, as_of=day)
         key: object = tuple(dict.fromkeys(rows["underlying"].tolist() + rows["priced_in"].tolist()))
         if not market.curves.empty and rows["type"].isin(CONTRACT_TYPES).any():
             key = key, tuple(needs.curve_series(rows, market, day, settings.window))
         if key not in self._prices:
-            self._prices[key] = factor_prices(rows, name, market, settings)
+            self._prices[key] = factor_prices(rows, held, market, settings)
         if (shared := self._shared.get(key)) and shared.day_on_or_before(day) >= 0:
             return shared
         try:

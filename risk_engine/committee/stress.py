@@ -63,8 +63,9 @@ class StressedVar:
 
 def episodes(valuation: Valuation) -> list[StressResult]:
     """Close to close, from each factor's own prices. One that has none follows the others."""
-    rows, name = valuation.rows, valuation.portfolio.name
-    prices = factor_prices(rows, name, valuation.market, valuation.settings)
+    prices = factor_prices(
+        valuation.rows, valuation.portfolio, valuation.market, valuation.settings
+    )
     return [_episode(valuation, prices, *each) for each in EPISODES]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from risk_engine.committee.open_position import currency_factors
+from risk_engine.errors import LINES_A_PART
 from risk_engine.inputs.portfolio import Portfolio, positions_table
 from risk_engine.measures.forecasting import var_today
 from risk_engine.measures.outcomes import Revalued
@@ -28,8 +29,10 @@ class WhatIf:
 def with_trades(portfolio: Portfolio, trades: pd.DataFrame) -> Portfolio:
     """`trades` is a portfolio's table; its rows get the lines after the book's last."""
     held = portfolio.undated().table
-    added = trades.assign(line=held["line"].max() + 1 + np.arange(len(trades)))
-    return replace(portfolio, table=pd.concat([held, added], ignore_index=True))
+    first = len(portfolio.parts) * LINES_A_PART if portfolio.parts else held["line"].max()
+    added = trades.assign(line=first + 1 + np.arange(len(trades)))
+    parts = (*portfolio.parts, "the trades tried") if portfolio.parts else ()
+    return replace(portfolio, table=pd.concat([held, added], ignore_index=True), parts=parts)
 
 
 def resized(portfolio: Portfolio, row: int, amount: float) -> Portfolio:

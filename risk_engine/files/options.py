@@ -1,8 +1,13 @@
 """What a user can state about a file when its contents do not settle it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING
 
 from risk_engine.errors import RiskError
+from risk_engine.files.cells.text import fold
+
+if TYPE_CHECKING:
+    from risk_engine.files.profile import Profile
 
 IGNORE = "ignore"
 ALL_SHEETS = "all"
@@ -33,6 +38,9 @@ class ReadOptions:
     currency: of positions that state none.
     var_sign: the sign with which a VaR series writes a loss.
     duplicates: which of two different values for one date to keep.
+    answers: pairs of a question's key and its answer, for any question but those above. A key
+        that ends in `@` and a table's name, of any question, holds for that table alone.
+    profile: saved answers, by the layout of each table. Everything above overrides them.
     """
 
     decimal: str | None = None
@@ -50,11 +58,50 @@ class ReadOptions:
     duplicates: str | None = None
     leave_out_bad_rows: bool = False
     amounts_of: str | None = None
+    answers: tuple[tuple[str, str], ...] = ()
+    profile: "Profile | None" = None
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():
             if (chosen := getattr(self, option)) not in (None, *choices):
                 raise RiskError(f"{option} is {chosen!r}; it must be one of {', '.join(choices)}.")
+
+    def answer(self, key: str) -> str | None:
+        """The latest answer under a key, whatever its case, accents and punctuation."""
+        wanted = _plain(key)
+        return next((said for key, said in reversed(self.answers) if _plain(key) == wanted), None)
+
+    def answering(self, key: str, answer: str, part: str = "") -> "ReadOptions":
+        """With the answer to a `Question` of that key and part."""
+        if part or key not in FIELDS:
+            return replace(
+                self, answers=(*self.answers, (f"{key}@{part}" if part else key, answer))
+            )
+        if key != "columns":
+            return replace(self, **{key: answer})  # type: ignore[arg-type]
+        heading, _, meaning = answer.rpartition("=")
+        # A meaning goes to one column only, except for prices.
+        shared = meaning in (IGNORE, "price", "share")
+        others = [(h, m) for h, m in self.columns if h != heading and (shared or m != meaning)]
+        return replace(self, columns=(*others, (heading, meaning)))
+
+    def within(self, part: str) -> "ReadOptions":
+        """As they hold for one table."""
+        options = self
+        for key, answer in self.answers:
+            topic, _, table = key.partition("@")
+            if table and _plain(table) == _plain(part):
+                options = options.answering(
+                    topic.replace("-", "_") if ":" not in topic else topic, answer
+                )
+        return options
+
+
+def _plain(key: str) -> str:
+    return "@".join(fold(part) for part in key.split("@"))
+
+
+FIELDS = tuple(each.name for each in fields(ReadOptions))[:-2]
 
 
 AS_FOUND = ReadOptions()

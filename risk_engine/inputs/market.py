@@ -14,6 +14,17 @@ from risk_engine.inputs.digest import digest_of
 
 CURVE_COLUMNS = ("name", "kind", "tenor", "value", "date")
 _PAIR = re.compile(r"[A-Z]{3}/[A-Z]{3}")
+# Of two currencies, the market prices the one that comes first here in the other.
+_PRECEDENCE = ("XAU", "XAG", "XPT", "XPD", "EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF")
+
+
+def is_inverted(priced: str, quote: str, base: str) -> bool:
+    """Whether the market writes a pair the other way round. Of two others, the base is second."""
+
+    def precedence(code: str) -> tuple[int, bool, str]:
+        return (*_PRECEDENCE, code).index(code), code == base, code
+
+    return precedence(priced) > precedence(quote)
 
 
 def is_pair(series: str) -> bool:

@@ -1,14 +1,14 @@
 """Positions as they were read: one checked table, independent of any market or base."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import date
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from risk_engine.errors import RiskError, list_some
+from risk_engine.errors import LINES_A_PART, RiskError, list_some, part_of, place_of
 from risk_engine.inputs.digest import digest_of
 
 COLUMNS = (
@@ -40,18 +40,27 @@ class Portfolio:
     `table` has `COLUMNS` and `line`, the row's line in its file. A blank is "" in text, NaN in
     numbers and NaT in dates. Defaults are already filled in: `type` and `currency` always,
     `quote` for contracts on a currency. `warnings` are repeated in every result.
+
+    parts: the names of the tables of a book read from several; see `errors.LINES_A_PART`.
+    as_of: the date that the file's title gives, which is then the default as-of date.
+    assumptions: the defaults that the reading rests on, which results state.
+    unquoted: symbols whose currency the file does not state. Their prices' source may.
     """
 
     table: pd.DataFrame
     name: str = "positions"
     warnings: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()
+    as_of: date | None = None
+    assumptions: tuple[str, ...] = ()
+    unquoted: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.table)
 
     @cached_property
     def digest(self) -> str:
-        return digest_of(self.table, self.name, self.warnings)
+        return digest_of(*(getattr(self, part.name) for part in fields(self)))
 
     @cached_property
     def symbols(self) -> tuple[str, ...]:
@@ -62,12 +71,21 @@ class Portfolio:
         """The dates of a history of snapshots, in order; empty for a single book."""
         return tuple(sorted(day.date() for day in self.table["date"].dropna().unique()))
 
+    def place(self, line: int) -> str:
+        """A line as the user finds it: `6`, or `6 of Forwards`."""
+        return place_of(line, part_of(line, self.parts))
+
+    @cached_property
+    def places(self) -> pd.Series:
+        lines = self.table["line"]
+        return (lines.map(self.place) if self.parts else lines).astype(str)
+
     @cached_property
     def labels(self) -> pd.Series:
         """What to call each row: its id, or else what it is and where it stands."""
         table = self.table
         underlying = table["symbol"].where(table["symbol"] != "", table["currency"])
-        described = underlying + " " + table["type"] + " (line " + table["line"].astype(str) + ")"
+        described = underlying + " " + table["type"] + " (line " + self.places + ")"
         return table["id"].where(table["id"] != "", described)
 
     def where(self, keep: Iterable[bool]) -> "Portfolio":
@@ -91,12 +109,44 @@ class Portfolio:
             self, table=self.table.assign(date=self.table["date"].where(self.table["date"].isna()))
         )
 
+    def quoted_in(self, currencies: Mapping[str, str]) -> "Portfolio":
+        """With the `unquoted` symbols in the `currencies` that their prices are known to be in."""
+        known = {symbol: currencies[symbol] for symbol in self.unquoted if symbol in currencies}
+        if not known:
+            return self
+        currency = self.table["symbol"].map(known).fillna(self.table["currency"]).astype(str)
+        rest = tuple(symbol for symbol in self.unquoted if symbol not in known)
+        return replace(self, table=self.table.assign(currency=currency), unquoted=rest)
+
+    def plus(self, other: "Portfolio") -> "Portfolio":
+        """Both books as one. A row that names no book gets its file's name."""
+        if len(self.snapshot_dates) > 1 or len(other.snapshot_dates) > 1:
+            raise RiskError("A history of snapshots cannot be added to another book. Replace it.")
+        tables, parts = [], list[str]()
+        for each in (self, other):
+            table = each.undated().table
+            books = table["book"].where(table["book"] != "", each.name)
+            tables.append(table.assign(book=books, line=table["line"] + len(parts) * LINES_A_PART))
+            parts += each.parts or [each.name]
+        dates = {day for each in (self, other) for day in (each.as_of, *each.snapshot_dates) if day}
+        differ = f"The positions are of different dates: {list_some(sorted(dates))}."
+        return Portfolio(
+            pd.concat(tables, ignore_index=True),
+            f"{self.name} + {other.name}",
+            (*self.warnings, *other.warnings, *([differ] if len(dates) > 1 else [])),
+            tuple(parts),
+            max(dates, default=None),
+            tuple(dict.fromkeys(self.assumptions + other.assumptions)),
+            tuple(dict.fromkeys(self.unquoted + other.unquoted)),
+        )
+
     def leaving_out(self, lines: Iterable[int]) -> "Portfolio":
         """Drop rows at the user's request, and say so in every result."""
         dropped = sorted(set(lines))
         kept = self.where(~self.table["line"].isin(dropped))
+        places = list_some(map(self.place, dropped), 10)
         note = (
             f"Part of the book only: {len(dropped):,} of the rows of {self.name} "
-            f"{'is' if len(dropped) == 1 else 'are'} left out (line {list_some(dropped, 10)})."
+            f"{'is' if len(dropped) == 1 else 'are'} left out (line {places})."
         )
         return replace(kept, warnings=(*self.warnings, note))

@@ -19,3 +19,4 @@ class Workspace:
     capital: CapitalRules = field(default_factory=CapitalRules)
     shocks: tuple[Shock, ...] = ()
     comment: str = ""
+    budget_rates: tuple[tuple[str, float], ...] = ()  # a pair, and its rate

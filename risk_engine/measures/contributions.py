@@ -54,7 +54,7 @@ def group_names(valuation: Valuation, by: str) -> pd.Series:
     if by == "position":
         labels = valuation.portfolio.labels
         return labels.where(
-            ~labels.duplicated(keep=False), labels + " (line " + table["line"].astype(str) + ")"
+            ~labels.duplicated(keep=False), labels + " (line " + valuation.portfolio.places + ")"
         )
     return table["book"].replace("", NO_BOOK) if by == "book" else table["currency"]
 

@@ -52,6 +52,11 @@ class VarResult:
     _valuation: Valuation = field(repr=False)
 
     @property
+    def assumptions(self) -> tuple[str, ...]:
+        """The defaults that the reading of the positions rests on."""
+        return self._valuation.portfolio.assumptions
+
+    @property
     def label(self) -> str:
         return method_named(self.method).label
 

@@ -1,14 +1,14 @@
 """Resolve a table of positions against the market of one day, or say which rows cannot be."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from risk_engine.errors import BadRowsError, Problem, ShortHistoryError, list_some
+from risk_engine.errors import BadRowsError, ShortHistoryError, list_some
 from risk_engine.inputs.curves import Curve
-from risk_engine.inputs.market import Market
+from risk_engine.inputs.market import Market, is_inverted
+from risk_engine.inputs.portfolio import Portfolio
 from risk_engine.pricing.book import Book
 from risk_engine.pricing.contract_checks import check_contracts
 from risk_engine.pricing.history import History
@@ -18,25 +18,29 @@ from risk_engine.pricing.stand_ins import FEWEST_OWN_RETURNS
 from risk_engine.settings import TRADING_DAYS, Settings
 from risk_engine.types import Bools, Floats, Ints
 
-# Of two currencies, the market prices the one that comes first here in the other.
-_PRECEDENCE = ("XAU", "XAG", "XPT", "XPD", "EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF")
+_POINT = 0.01
 
 
 def build_book(
-    rows: pd.DataFrame, name: str, market: Market, history: History, day: int, settings: Settings
+    rows: pd.DataFrame,
+    held: Portfolio,
+    market: Market,
+    history: History,
+    day: int,
+    settings: Settings,
 ) -> tuple[Book, list[str]]:
     """The book on `day` of `history`, with warnings. `rows` come from `needs.described`."""
     book, inputs = _resolved(rows, market, history, day, settings)
     problems, warnings = check_contracts(rows, book, history.date(day), settings)
-    if problems or inputs.problems:
-        raise BadRowsError(name, problems + inputs.problems)
+    if problems:
+        raise BadRowsError(held.name, problems, held.parts)
     for underlying, count in inputs.returns_found.items():
         if count < FEWEST_OWN_RETURNS:
             raise ShortHistoryError(
                 f"A historical volatility of {underlying} cannot be taken from {count} daily "
                 f"returns. Type its volatility, or add older prices."
             )
-    return book, list(dict.fromkeys(inputs.warnings + warnings))
+    return book, list(dict.fromkeys(inputs.warnings + inputs.undiscounted(book) + warnings))
 
 
 def unchecked_book(
@@ -80,13 +84,10 @@ def _resolved(
 def _inverted(rows: pd.DataFrame, base: str) -> Bools:
     """Which pairs the market writes the other way round."""
 
-    def precedence(code: str) -> tuple[int, bool, str]:
-        return (*_PRECEDENCE, code).index(code), code == base, code
-
     if not (on_currency := rows["on_currency"].to_numpy(dtype=bool)).any():
         return on_currency
     codes, pairs = pd.factorize(rows["underlying"])
-    wrong_way = np.array([precedence(pair[:3]) > precedence(pair[4:]) for pair in pairs])
+    wrong_way = np.array([is_inverted(pair[:3], pair[4:], base) for pair in pairs])
     return wrong_way[codes] & on_currency
 
 
@@ -108,7 +109,8 @@ class _Inputs:
         self.values = np.zeros((len(rows), len(INPUTS)))
         self.links = np.full((len(rows), len(INPUTS), 2), BASE)
         self.weights = np.zeros((len(rows), len(INPUTS), 2))
-        self.problems: list[Problem] = []
+        self._lacking: dict[str, None] = {}
+        self._taken_as_zero = np.zeros((len(rows), len(INPUTS)), dtype=bool)
         self.warnings: list[str] = []
         self.returns_found: dict[str, int] = {}  # behind each historical volatility
 
@@ -128,7 +130,9 @@ class _Inputs:
         if blank.any() and column == "volatility":
             values[blank] = self._historical_volatility(name, places[blank])
         elif blank.any():
-            self.problems += self._missing(column, name, places[blank])
+            is_rate = column == "rate" or self._rows["on_currency"].iloc[places[0]]
+            self._lacking[f"{name} {'interest rate' if is_rate else 'dividend yield'}"] = None
+            values[blank], self._taken_as_zero[places[blank], place] = 0.0, True
         self.values[places, place] = values
 
     def _historical_volatility(self, underlying: str, places: Ints) -> float:
@@ -147,16 +151,23 @@ class _Inputs:
         volatility = float(returns.std(ddof=1) * np.sqrt(TRADING_DAYS)) if window > 1 else np.nan
         self.warnings.append(
             f"No implied volatility is given for {underlying} (line "
-            f"{list_some(self._rows['line'].to_numpy()[places])}), so its historical volatility is "
-            f"used: {volatility:.2%} a year, from {window:,} returns. The market's may differ."
+            f"{list_some(self._rows['place'].to_numpy()[places])}), so its historical volatility "
+            f"is used: {volatility:.2%} a year, from {window:,} returns. The market's may differ."
         )
         return volatility
 
-    def _missing(self, column: str, name: str, places: Ints) -> Iterator[Problem]:
-        on_currency = self._rows["on_currency"].iloc[places[0]]
-        what = "interest rate" if column == "rate" or on_currency else "dividend yield"
-        message = (
-            f"the {name} {what} is missing. Type it here (0 if it is nil), or add a table of "
-            "rates that has it."
-        )
-        return (Problem(line, column, message) for line in self._rows["line"].to_numpy()[places])
+    def undiscounted(self, book: Book) -> list[str]:
+        """One warning for all the rates that were taken as zero, with what that can cost."""
+        if not self._lacking:
+            return []
+        slopes = np.column_stack([book.greeks.rho, book.greeks.yield_rho])
+        lacks, rows = self._taken_as_zero[:, 1:], self._taken_as_zero.any(axis=1)
+        value = _POINT * np.abs(slopes * lacks).sum()
+        exposure = _POINT * self._years[rows].max()
+        return [
+            f"There is no {list_some(self._lacking)}, so zero is used and these contracts are not "
+            f"discounted: line {list_some(self._rows['place'].to_numpy()[rows])}. Each percentage "
+            f"point that is missing can move the book's value by up to {value:,.0f} "
+            f"{self._settings.base}, and a contract's legs by up to {exposure:.1%}. Type the "
+            "rates, or add a table of them."
+        ]

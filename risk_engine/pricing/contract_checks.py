@@ -45,7 +45,11 @@ def check_contracts(
     ]
 
     def warn(chosen: Bools, message: str) -> list[str]:
-        return [f"Line {list_some(lines[chosen])}: {message}"] if chosen.any() else []
+        return (
+            [f"Line {list_some(rows['place'].to_numpy()[chosen])}: {message}"]
+            if chosen.any()
+            else []
+        )
 
     ageing = (
         "It is worth its payoff at the end of the horizon."

@@ -15,13 +15,14 @@ from risk_engine.types import Ints
 
 
 def described(portfolio: Portfolio, base: str) -> pd.DataFrame:
-    """The table, with `asset`, `priced_in`, and `underlying`: a symbol or a pair."""
+    """The table, with `place`, `asset`, `priced_in`, and `underlying`: a symbol or a pair."""
     table = portfolio.table
     on_currency = table["symbol"] == ""
     asset = table["currency"].where(on_currency, table["symbol"])
     quote = table["quote"].where(table["type"].isin(CONTRACT_TYPES), base)
     priced_in = quote.where(on_currency, table["currency"])
     return table.assign(
+        place=portfolio.places if portfolio.parts else table["line"],
         on_currency=on_currency,
         asset=asset,
         priced_in=priced_in,
@@ -30,14 +31,14 @@ def described(portfolio: Portfolio, base: str) -> pd.DataFrame:
 
 
 def price_series(
-    rows: pd.DataFrame, market: Market, base: str, name: str
+    rows: pd.DataFrame, market: Market, base: str, held: Portfolio
 ) -> dict[Factor, pd.Series]:
     """Every currency against the base, then every symbol. Refuses rows that lack either."""
     currencies = pd.concat([rows["currency"], rows["priced_in"]]).unique()
     symbols = rows.loc[~rows["on_currency"], "asset"].unique()
     problems = [*_without_rates(rows, currencies, market, base), *_bad_symbols(rows, market)]
     if problems:
-        raise BadRowsError(name, problems)
+        raise BadRowsError(held.name, problems, held.parts)
     factors = [
         Factor(f"{currency}/{base}", "currency") for currency in currencies if currency != base
     ]

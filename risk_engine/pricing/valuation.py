@@ -125,10 +125,10 @@ class Valuation:
 
 
 def factor_prices(
-    rows: pd.DataFrame, name: str, market: Market, settings: Settings
+    rows: pd.DataFrame, held: Portfolio, market: Market, settings: Settings
 ) -> FactorPrices:
     """The history of every risk factor of some positions, which come from `needs.described`."""
-    series, proxies = needs.price_series(rows, market, settings.base, name), {}
+    series, proxies = needs.price_series(rows, market, settings.base, held), {}
     for factor, prices in series.items():
         if (proxy := market.proxy_of(factor.name)) and prices.notna().any():
             series[factor] = extended(prices, market.series(proxy))
@@ -162,10 +162,10 @@ def history_for(
 def value_book(portfolio: Portfolio, market: Market, settings: Settings) -> Valuation:
     if not len(portfolio):
         raise RiskError("There are no positions. Load a file or add some.")
-    wanted = settings.as_of or next(reversed(portfolio.snapshot_dates), None)
-    held = portfolio.snapshot(wanted) if wanted else portfolio
+    wanted = settings.as_of or next(reversed(portfolio.snapshot_dates), portfolio.as_of)
+    held = (portfolio.snapshot(wanted) if wanted else portfolio).quoted_in(market.quoted_in)
     rows = needs.described(held, settings.base)
-    prices = factor_prices(rows, held.name, market, settings)
+    prices = factor_prices(rows, held, market, settings)
     history, day = history_for(rows, prices, market, settings, wanted)
     valuation = value_on(held, market, settings, history, day, rows)
     late = _lateness(prices, wanted or market.prices.index[-1].date(), history.date(day))
@@ -174,7 +174,9 @@ def value_book(portfolio: Portfolio, market: Market, settings: Settings) -> Valu
             f"The positions are the snapshot of {held.snapshot_dates[0]}; the prices are of "
             f"{valuation.as_of}."
         )
+    late += _title_date(valuation, prices)
     doubts = [*_old_prices(history, day), *_unused_pairs(valuation), *_adjusted(valuation)]
+    doubts += _unquoted(held, market)
     return replace(valuation, warnings=(*late, *valuation.warnings, *doubts))
 
 
@@ -189,7 +191,7 @@ def value_on(
     """Value a single book on a day of a history that has all of its factors."""
     if rows is None:
         rows = needs.described(held, settings.base)
-    book, warnings = build_book(rows, held.name, market, history, day, settings)
+    book, warnings = build_book(rows, held, market, history, day, settings)
     return Valuation(
         held,
         market,
@@ -211,6 +213,34 @@ def _lateness(prices: FactorPrices, wanted: date, found: date) -> list[str]:
     return [
         f"The figures are as of {found}, not {wanted}: there is no later price of "
         f"{list_some(ended) or 'all the series together'} up to that date."
+    ]
+
+
+def _title_date(valuation: Valuation, prices: FactorPrices) -> list[str]:
+    held, as_of = valuation.portfolio, valuation.as_of
+    if not held.as_of or held.snapshot_dates:
+        return []
+    if held.as_of < as_of:
+        return [f"The positions are of {held.as_of}, by their title; the prices are of {as_of}."]
+    if (
+        held.as_of == (valuation.settings.as_of or held.as_of)
+        and as_of < prices.table.index[-1].date()
+    ):
+        return [
+            f"The as-of date is {held.as_of}, from the title of {held.name}. "
+            "There are later prices."
+        ]
+    return []
+
+
+def _unquoted(held: Portfolio, market: Market) -> list[str]:
+    """With no exchange rates at hand, the base is the only currency that a price can be in."""
+    rows = held.table[held.table["symbol"].isin(held.unquoted)] if held.unquoted else None
+    if rows is None or rows.empty or not market.currencies:
+        return []
+    return [
+        f"Neither the positions nor the prices say what {list_some(rows['symbol'].unique())} is "
+        f"quoted in, so {rows['currency'].iloc[0]} is assumed. If it is another currency, state it."
     ]
 
 

@@ -1,8 +1,9 @@
 """The file that keeps a workspace, and the fingerprint of its inputs.
 
 The file is JSON. A release that changes its shape raises `FORMAT_VERSION` and goes on reading
-every earlier version. Version 2 adds the terms of limits and capital, a typed scaling of 1, and
-proxies. It leaves out whatever version 1 implies, so the same inputs keep their fingerprint.
+every earlier version. Version 2 adds the terms of limits and capital, a typed scaling of 1, how the
+positions were read, budget rates, and what the user said about prices.
+It leaves out whatever version 1 implies, so the same inputs keep their fingerprint.
 """
 
 import hashlib
@@ -22,7 +23,7 @@ from risk_engine.inputs.market import CURVE_COLUMNS, Market
 from risk_engine.inputs.portfolio import Portfolio, positions_table
 from risk_engine.inputs.shocks import Shock
 from risk_engine.inputs.workspace import Workspace
-from risk_engine.settings import Settings
+from risk_engine.settings import Settings, as_date
 from risk_engine.sources.quality import stored_series
 from risk_engine.version import __version__
 
@@ -34,7 +35,7 @@ _FINGERPRINTS: WeakKeyDictionary[Workspace, str] = WeakKeyDictionary()
 
 def _inputs(workspace: Workspace) -> dict[str, Any]:
     portfolio, market, settings = workspace.portfolio, _market_used(workspace), workspace.settings
-    as_of = settings.as_of
+    as_of = settings.as_of or (None if portfolio.snapshot_dates else portfolio.as_of)
     if not (as_of or portfolio.snapshot_dates or workspace.market.prices.index.empty):
         as_of = workspace.market.prices.index[-1].date()
     return {
@@ -43,6 +44,12 @@ def _inputs(workspace: Workspace) -> dict[str, Any]:
             "name": portfolio.name,
             "warnings": portfolio.warnings,
             "positions": _columns(portfolio.table),
+            **_if_any(
+                parts=portfolio.parts,
+                as_of=portfolio.as_of and portfolio.as_of.isoformat(),
+                assumptions=portfolio.assumptions,
+                unquoted=portfolio.unquoted,
+            ),
         },
         "limits": [_saved_limit(limit, settings) for limit in workspace.limits],
         "capital": _saved_capital(workspace.capital, settings),
@@ -59,9 +66,14 @@ def _inputs(workspace: Workspace) -> dict[str, Any]:
                 for name, day in market.adjusted_until.items()
                 if name in market.prices
             },
-            **({"proxies": dict(market.proxies)} if market.proxies else {}),
+            **_if_any(proxies=dict(market.proxies)),
         },
+        **_if_any(budget_rates=workspace.budget_rates),
     }
+
+
+def _if_any(**parts: Any) -> dict[str, Any]:
+    return {name: part for name, part in parts.items() if part}
 
 
 def _saved_limit(limit: Limit, settings: Settings) -> dict[str, Any]:
@@ -93,7 +105,10 @@ def _with_terms(saved: dict[str, Any]) -> dict[str, Any]:
 
 
 def _market_used(workspace: Workspace) -> Market:
-    market, table = workspace.market, workspace.portfolio.table
+    market, table = (
+        workspace.market,
+        workspace.portfolio.quoted_in(workspace.market.quoted_in).table,
+    )
     limits = [limit.set_in(workspace.settings) for limit in workspace.limits]
     capital_base = workspace.capital.terms_in(workspace.settings).base
     bases = {workspace.settings.base, capital_base, *(limit.base for limit in limits if limit.base)}
@@ -169,7 +184,15 @@ def _from_inputs(inputs: dict[str, Any], comment: str) -> Workspace:
     settings = Settings(**inputs["settings"])
     curves = pd.DataFrame(market["curves"], columns=list(CURVE_COLUMNS))
     return Workspace(
-        Portfolio(positions_table(held["positions"]), held["name"], tuple(held["warnings"])),
+        Portfolio(
+            positions_table(held["positions"]),
+            held["name"],
+            tuple(held["warnings"]),
+            tuple(held.get("parts", ())),
+            as_date(held.get("as_of")),
+            tuple(held.get("assumptions", ())),
+            tuple(held.get("unquoted", ())),
+        ),
         Market(
             pd.DataFrame(
                 market["prices"], pd.DatetimeIndex(market["dates"], name="date"), dtype=float
@@ -189,6 +212,7 @@ def _from_inputs(inputs: dict[str, Any], comment: str) -> Workspace:
             for shock in inputs["shocks"]
         ),
         comment,
+        tuple((pair, float(rate)) for pair, rate in inputs.get("budget_rates", ())),
     )
 
 

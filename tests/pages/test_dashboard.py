@@ -114,14 +114,14 @@ def test_a_what_if_trade_changes_the_book_only_when_asked(open_page, euro):
     assert cards(app)[0] == f"{var / 4:,.0f} PLN"
 
 
-def test_a_what_if_forward_asks_for_its_rates(open_page, euro):
+def test_a_what_if_forward_without_rates_says_so(open_page, euro):
     terms = {
         "what_if.type": "forward",
         "what_if.strike": 4.45,
         "what_if.maturity": date(2027, 3, 31),
     }
     app = open_page("pages/what_if.py", portfolio=euro, **terms)
-    assert "PLN interest rate is missing" in text(app.error)
+    assert "no PLN interest rate" in text(app.warning)
     app.number_input("what_if.rate").set_value(4.0)
     app.number_input("what_if.yield").set_value(2.0).run()
     assert len(app.metric) == 4

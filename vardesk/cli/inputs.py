@@ -4,7 +4,6 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from risk_engine.api import market_for
 from risk_engine.errors import AmbiguityError, BadRowsError, RiskError
 from risk_engine.files.limits import read_limits
 from risk_engine.files.options import ReadOptions
@@ -15,8 +14,9 @@ from risk_engine.inputs.workspace import Workspace
 from risk_engine.pricing.valuation import value_book
 from risk_engine.settings import Settings
 from risk_engine.store.workspace_file import is_workspace, open_workspace
+from vardesk.cli.market import add_market_options, market_from
 from vardesk.cli.options import add_method_options, add_shared_options, settings_from
-from vardesk.cli.output import print_warnings, progress_printer
+from vardesk.cli.output import print_warnings
 from vardesk.cli.reading import heading_and_meaning, naming_unread, reading_options
 
 _CAPITAL_FLAGS = {
@@ -31,21 +31,7 @@ def add_book_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("positions", metavar="POSITIONS", help="a positions file or a workspace")
     add_shared_options(parser)
     add_method_options(parser)
-    parser.add_argument(
-        "--proxy",
-        action="append",
-        type=_series_and_proxy,
-        metavar="SERIES=PROXY",
-        help="whose changes stand in before a symbol's or a currency's first price, such as "
-        "NEWCO=WIG20 or ILS=USD (repeatable; default: fitted to the rest of the book)",
-    )
-
-
-def _series_and_proxy(text: str) -> tuple[str, str]:
-    series, _, proxy = (part.strip() for part in text.partition("="))
-    if not (series and proxy):
-        raise argparse.ArgumentTypeError(f"write SERIES=PROXY, such as NEWCO=WIG20, not {text!r}")
-    return series, proxy
+    add_market_options(parser)
 
 
 def add_limit_option(parser: argparse.ArgumentParser) -> None:
@@ -82,14 +68,10 @@ def workspace_from(options: argparse.Namespace) -> Workspace:
         with naming_unread() as log:
             portfolio = read_positions(path, base=settings.base, options=reading, log=log)
         workspace = Workspace(portfolio, Market(), settings)
-    base, progress = workspace.settings.base, progress_printer()
+    base = workspace.settings.base
     # Flags that name a sheet or columns are about the positions, not about the other files.
     reading = replace(reading, sheet=None, columns=())
-    market, proxies = workspace.market, {**workspace.market.proxies, **dict(options.proxy or ())}
-    if options.market or not saved:
-        sources = options.market or "nbp"
-        market = market_for(workspace.portfolio, sources, base, reading, progress, proxies)
-    workspace = replace(workspace, market=market.with_proxies(proxies))
+    workspace = replace(workspace, market=market_from(options, reading, workspace, saved))
     if reading.leave_out_bad_rows:
         workspace = _without_refused_rows(workspace)
     if getattr(options, "limits", None):
@@ -108,8 +90,10 @@ def _limits(options: argparse.Namespace, reading: ReadOptions) -> tuple[Limit, .
         with naming_unread() as log:
             return read_limits(options.limits, options=reading, log=log)
     except AmbiguityError as question:
-        if question.option == "columns":
-            question.option = "limit_columns"
+        question.questions = tuple(
+            replace(each, key="limit_columns") if each.key == "columns" else each
+            for each in question.questions
+        )
         raise
 
 

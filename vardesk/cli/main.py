@@ -4,7 +4,6 @@ import argparse
 import importlib
 import os
 import pkgutil
-import shlex
 import sys
 from collections.abc import Sequence
 
@@ -42,16 +41,13 @@ def _parser(with_commands: bool) -> argparse.ArgumentParser:
 
 
 def _run_command(options: argparse.Namespace) -> int:
-    from risk_engine.errors import AmbiguityError, RiskError
+    from risk_engine.errors import RiskError
+    from vardesk.cli.questions import with_ways_to_settle
 
     try:
         return int(options.run(options))
-    except AmbiguityError as error:
-        flag = "--" + error.option.replace("_", "-")
-        ways = " or ".join(f"{flag} {shlex.quote(choice)}" for choice in error.choices)
-        print(f"error: {error}\nSettle it with {ways}.", file=sys.stderr)
     except RiskError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(f"error: {with_ways_to_settle(error)}", file=sys.stderr)
     except BrokenPipeError:
         # The reader, such as `head`, has had enough; spare it the complaint at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -4,13 +4,13 @@ import argparse
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import replace
 
 import pandas as pd
 
 from risk_engine.errors import list_some
 from risk_engine.files.log import Log
-from risk_engine.files.options import CHOICES, IGNORE, ReadOptions
+from risk_engine.files.options import CHOICES, FIELDS, IGNORE, ReadOptions
 from vardesk.export import to_csv
 
 _HELP = {
@@ -44,6 +44,13 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         metavar="HEADING=MEANING",
         help="what a column holds, such as Saldo=amount or Notes=ignore (repeatable)",
     )
+    group.add_argument(
+        "--answer",
+        action="append",
+        type=_key_and_answer,
+        metavar="KEY=ANSWER",
+        help="the answer to any other question, as its message spells it (repeatable)",
+    )
     group.add_argument("--series-name", metavar="NAME", help="of the only series in a price file")
     group.add_argument("--currency", metavar="CODE", help="of positions that state none")
     group.add_argument(
@@ -63,8 +70,16 @@ def set_up_printing_command(
 
 
 def reading_options(namespace: argparse.Namespace) -> ReadOptions:
-    given = {field.name: getattr(namespace, field.name) for field in fields(ReadOptions)}
-    return ReadOptions(**{**given, "columns": tuple(given["columns"] or ())})
+    given = {name: getattr(namespace, name) for name in FIELDS}
+    options = ReadOptions(**{**given, "columns": tuple(given["columns"] or ())})
+    return replace(options, answers=tuple(namespace.answer or ()))
+
+
+def _key_and_answer(text: str) -> tuple[str, str]:
+    key, _, answer = text.partition("=")
+    if not key or not answer:
+        raise argparse.ArgumentTypeError(f"write KEY=ANSWER, such as side:loan=short, not {text}")
+    return key.strip(), answer.strip()
 
 
 def heading_and_meaning(text: str) -> tuple[str, str]:

@@ -55,8 +55,6 @@ def with_curves(nbp, rows):
         ({"currency": "HUF", "strike": 1.1}, "per 100 units"),
         ({"currency": "JPY", "strike": 43}, "upside down"),
         ({"volatility": 12}, "line 2, column volatility"),
-        ({"rate": ""}, "line 2, column rate: the PLN interest rate is missing"),
-        ({"yield": ""}, "line 2, column yield: the EUR interest rate is missing"),
     ],
 )
 def test_a_contract_that_cannot_be_right_is_refused_by_its_line(call, changes, message):
@@ -169,12 +167,24 @@ def test_rates_and_volatilities_with_a_history_are_risk_factors(call, nbp):
     assert any("stand still" in each and "volatility 6M" in each for each in backtest.warnings)
 
 
-def test_a_share_option_needs_its_dividend_yield(book, walk):
+def test_a_missing_dividend_yield_is_named(book, walk):
     option = book(
         "type,symbol,amount,strike,maturity,volatility,rate", "put,A,1,100,2026-06-30,0.3,0.04"
     )
-    with pytest.raises(RiskError, match="the A dividend yield is missing"):
-        measured(option, Market(walk(["A"])))
+    assert "There is no A dividend yield" in measured(option, Market(walk(["A"]))).warnings[0]
+
+
+def test_without_rates_a_contract_is_undiscounted_under_one_warning(book):
+    header = "type,currency,amount,strike,maturity,rate,yield"
+    bare, typed = (
+        value_at_risk(book(header, f"forward,EUR,1000000,4.4,2027-10-26,{rates}"))
+        for rates in (",", "1%,-1%")
+    )
+    assert bare.value == approx(1e6 * (4.4026 - 4.4))
+    (warning,) = bare.warnings
+    assert "no PLN interest rate, EUR interest rate" in warning
+    assert "up to 88,026 PLN, and a contract's legs by up to 1.0%" in warning
+    assert typed.value - bare.value == approx(88_026, rel=0.001)
 
 
 @pytest.mark.parametrize(

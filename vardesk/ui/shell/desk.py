@@ -37,8 +37,11 @@ class Desk:
     @cached_property
     def pack(self) -> Pack:
         rules = state.limits(), state.capital_rules(), state.shocks()
-        workspace = Workspace(self.portfolio, self.market, self.settings, *rules)
-        pack = self.cached(("pack", rules), lambda: Pack(workspace))
+        budget = state.budget_rates()
+        workspace = Workspace(
+            self.portfolio, self.market, self.settings, *rules, budget_rates=budget
+        )
+        pack = self.cached(("pack", rules, budget), lambda: Pack(workspace))
         pack.progress = self.progress
         return pack
 

@@ -7,11 +7,11 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from risk_engine.errors import AmbiguityError, BadRowsError, RiskError, list_some
+from risk_engine.errors import AmbiguityError, BadRowsError, Question, RiskError, list_some
 from risk_engine.files.cells.currencies import CODES
 from risk_engine.files.formats.decoding import OFFERED
 from risk_engine.files.log import ColumnUse, Log
-from risk_engine.files.options import ALL_SHEETS, IGNORE, ReadOptions
+from risk_engine.files.options import ALL_SHEETS, FIELDS, IGNORE, ReadOptions
 from vardesk.ui.shell import show
 
 T = TypeVar("T")
@@ -110,23 +110,15 @@ class _Attempt:
     failure: RiskError | None = None
 
     def choose(self, option: str, choice: Any) -> None:
-        if option == "columns":
-            heading, _, meaning = choice.rpartition("=")
-            self.remap(heading, meaning)
-            return
-        # Another sheet or separator has other columns.
+        """Set a field of the options. Another sheet or separator has other columns."""
         kept = () if option in ("sheet", "separator", "encoding") else self.options.columns
         self.options = replace(self.options, columns=kept, **{option: choice})
 
-    def remap(self, heading: str, meaning: str) -> None:
-        """A meaning goes to one column only, except for prices."""
-        shared = meaning in (IGNORE, "price", "share")
-        others = [
-            (other, held)
-            for other, held in self.options.columns
-            if other != heading and (shared or held != meaning)
-        ]
-        self.options = replace(self.options, columns=(*others, (heading, meaning)))
+    def answer(self, key: str, answer: str, part: str = "") -> None:
+        if key in FIELDS and key != "columns" and not part:
+            self.choose(key, answer)
+        else:
+            self.options = self.options.answering(key, answer, part)
 
 
 def read_and_show(key: str, identity: Hashable, reader: Reader[T], base: str = "") -> T | None:
@@ -170,10 +162,11 @@ def _outcome(key: str, attempt: _Attempt, reader: Reader[T]) -> None:
     failure = attempt.failure
     if failure is None:
         show.message("success", reader.summary(attempt.result))
-    elif isinstance(failure, AmbiguityError):
-        _question(key, attempt, failure)
     else:
-        show.error(failure)
+        if not isinstance(failure, AmbiguityError):
+            show.error(failure)
+        for question in failure.questions:
+            _question(key, attempt, question)
     offered = isinstance(failure, BadRowsError) or attempt.options.leave_out_bad_rows
     if offered and reader.can_leave_out:
         st.checkbox(
@@ -183,16 +176,29 @@ def _outcome(key: str, attempt: _Attempt, reader: Reader[T]) -> None:
         )
 
 
-def _question(key: str, attempt: _Attempt, failure: AmbiguityError) -> None:
-    show.message("warning", str(failure))
-    with st.container(horizontal=True):
-        for choice in failure.choices:
+def _question(key: str, attempt: _Attempt, question: Question) -> None:
+    show.message("warning", question.text)
+    about = f"{question.key}@{question.part}." if question.part or ":" in question.key else ""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        for choice, label in question.choices.items():
             st.button(
-                show.plain(_choice_label(attempt, failure.option, choice)),
-                key=f"{key}.settle.{choice}",
+                show.plain(label or _choice_label(attempt, question.key, choice)),
+                key=f"{key}.settle.{about}{choice}",
                 help="Read the file this way.",
-                on_click=attempt.choose,
-                args=(failure.option, choice),
+                on_click=attempt.answer,
+                args=(question.key, choice, question.part),
+            )
+        if question.typed:
+            box = f"{key}.typed.{question.key}@{question.part}"
+            st.text_input(
+                "Another answer" if question.choices else "Your answer",
+                key=box,
+                placeholder=f"Such as {question.typed}",
+                help="Type it and press Enter.",
+                width=220,
+                on_change=lambda: attempt.answer(
+                    question.key, st.session_state[box], question.part
+                ),
             )
 
 
@@ -202,7 +208,7 @@ def _choice_label(attempt: _Attempt, option: str, choice: str) -> str:
         return f"{heading}: {_meanings(attempt.log)[meaning]}"
     if option == "sheet":
         return "All sheets" if choice == ALL_SHEETS else choice
-    return _OPTIONS[option][2][choice]
+    return _OPTIONS[option][2][choice] if option in _OPTIONS else choice
 
 
 def _meanings(log: Log) -> dict[str, str]:
@@ -258,7 +264,7 @@ def _column(key: str, attempt: _Attempt, use: ColumnUse) -> None:
         format_func=meanings.__getitem__,
         key=widget,
         help=show.plain(f"What this column holds. Its first value: {use.example or 'none'}"),
-        on_change=lambda: attempt.remap(use.heading, st.session_state[widget]),
+        on_change=lambda: attempt.answer("columns", f"{use.heading}={st.session_state[widget]}"),
     )
 
 

@@ -161,8 +161,8 @@ def error(failure: RiskError) -> None:
 
 
 def problems(found: Iterable[Problem]) -> None:
-    rows = [(problem.line, problem.column, problem.message) for problem in found]
-    table(Table("", pd.DataFrame(rows, columns=["Line", "Column", "Problem"]), {"Line": "count"}))
+    rows = [(problem.place, problem.column, problem.message) for problem in found]
+    table(Table("", pd.DataFrame(rows, columns=["Line", "Column", "Problem"]), {}))
 
 
 @contextmanager

@@ -134,6 +134,10 @@ def shocks() -> tuple[Shock, ...]:
     return st.session_state.get("shocks", ())
 
 
+def budget_rates() -> tuple[tuple[str, float], ...]:
+    return st.session_state.get("budget_rates", ())
+
+
 def keep(**parts: Any) -> None:
     """Set parts of the session, such as the `limits`, `capital`, `shocks` or `comment`."""
     st.session_state.update(parts)
@@ -152,6 +156,7 @@ def open_workspace(workspace: Workspace, name: str) -> None:
         limits=workspace.limits,
         capital=workspace.capital,
         shocks=workspace.shocks,
+        budget_rates=workspace.budget_rates,
         comment=workspace.comment,
     )
 
