@@ -13,7 +13,7 @@ from risk_engine.inputs.market import Market
 from risk_engine.inputs.portfolio import CONTRACT_TYPES, Portfolio
 from risk_engine.methods.volatility import REFIT_DAYS
 from risk_engine.pricing import needs
-from risk_engine.pricing.calendar import FactorPrices
+from risk_engine.pricing.calendar import MOST_SHARE_STOOD_IN, FactorPrices
 from risk_engine.pricing.history import History
 from risk_engine.pricing.stand_ins import RETURNS_A_LOADING, last_refit, own_returns, refitted
 from risk_engine.pricing.valuation import (
@@ -88,11 +88,11 @@ def fixed_book(
             "that date. Only options' curvature is re-struck daily, at that date's moneyness, "
             "time to maturity, rates and volatility."
         )
-    days = range(first, last + 1)[-(period.last_days or 0) :]
+    books, notes = _as_known_then(valuation, range(first, last + 1), period)
+    since = history.day_on_or_before(books[0][0].history.date(books[0][1][0]))
     of_prices = valuation.data_warnings(
-        max(0, days[0] - period.most_returns), days[-1] + settings.horizon
+        max(0, since - period.most_returns), last + settings.horizon
     )
-    books, notes = _as_known_then(valuation, days, period)
     return Holdings(books, basis, [*of_prices, *warnings, *notes])
 
 
@@ -101,35 +101,50 @@ def _as_known_then(
 ) -> tuple[list[tuple[Valuation, range]], list[str]]:
     """Month by month, with each stand-in fitted only to what was known by then.
 
-    A factor without prices of its own in a month, or with too few before it, stands still.
+    A factor without prices of its own in a month, or with too few before it, stands still. Where
+    such prices carry most of the risk, the month is not tested.
     """
     history, horizon = valuation.history, valuation.settings.horizon
-    if not history.modelled[max(0, days[0] - _reach(period)) : days[-1] + horizon + 1].any():
-        return [(valuation, days)], []
+    wanted = period.last_days or len(days)
+    if not history.modelled[
+        max(0, days[-wanted:][0] - _reach(period)) : days[-1] + horizon + 1
+    ].any():
+        return [(valuation, days[-wanted:])], []
     own, still_days = own_returns(history), np.zeros(len(history.factors), dtype=int)
+    weights, tested, skipped = history.shares * history.priced, 0, 0
     books: list[tuple[Valuation, range]] = []
-    for refit, run in groupby(days, lambda day: last_refit(history, day)):
-        listed = list(run)
-        first, last = listed[0], listed[-1]
+    for refit, run in groupby(reversed(days), lambda day: last_refit(history, day)):
+        if tested == wanted:
+            break
+        listed = list(run)[: wanted - tested]
+        first, last = listed[-1], listed[0]
         month = range(first, last + 1)
         stood_in = history.modelled[max(0, first - _reach(period)) : last + horizon + 1].any(axis=0)
-        if not stood_in.any():
-            if books and books[-1][0] is valuation:
-                month = range(books.pop()[1].start, month.stop)
-            books.append((valuation, month))
-            continue
         still = history.modelled[first : last + horizon + 1].any(axis=0)
         still |= stood_in & (own[:refit].sum(axis=0) < RETURNS_A_LOADING)
-        still_days += still * len(month)
-        then = refitted(history, first) if (stood_in & ~still).any() else history
-        then = replace(then, levels=np.where(still, valuation.book.levels, then.levels))
-        books.append(_cut(replace(valuation, history=then), month, period))
+        if weights @ still > MOST_SHARE_STOOD_IN * weights.sum():
+            skipped += len(month)
+            continue
+        tested, still_days = tested + len(month), still_days + still * len(month)
+        if stood_in.any():
+            then = refitted(history, first) if (stood_in & ~still).any() else history
+            then = replace(then, levels=np.where(still, valuation.book.levels, then.levels))
+            books.append(_cut(replace(valuation, history=then), month, period))
+        elif books and books[-1][0] is valuation and books[-1][1].start == month.stop:
+            books[-1] = valuation, range(first, books[-1][1].stop)
+        else:
+            books.append((valuation, month))
+    if not books:
+        raise ShortHistoryError(
+            "There is no day to backtest in that period: its prices are missing."
+        )
     untested = [f"{history.names[c]} on {still_days[c]:,}" for c in np.flatnonzero(still_days)]
-    note = (
+    notes = {
         f"For lack of prices of their own, some series stand still in both VaR and P&L, and go "
-        f"untested: {list_some(untested)} of the {len(days):,} days."
-    )
-    return books, [note] if untested else []
+        f"untested: {list_some(untested)} of the {tested:,} days.": untested,
+        f"Days not tested, in months in which most of the book has a gap: {skipped:,}.": skipped,
+    }
+    return books[::-1], [note for note, applies in notes.items() if applies]
 
 
 def _reach(period: Period) -> int:

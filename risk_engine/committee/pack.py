@@ -117,7 +117,7 @@ class Pack:
     @property
     def stress_warnings(self) -> list[str]:
         """Of the whole history, which stress and capital search."""
-        history, day = self.valuation.history, self.valuation.day
+        history, day = self.valuation.longest.history, self.valuation.longest.day
         notes = history.shortfall_notes(STRESSED_RETURNS, day + 1, day)
         return [f"Stress and capital. {note}" for note in notes + history.stand_in_notes(0, day)]
 

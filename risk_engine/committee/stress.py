@@ -75,12 +75,22 @@ def _episode(
     history = valuation.history
     changes = np.array([_change(f, prices.table[f.name], start, end) for f in history.factors])
     lacking = np.isnan(changes)
-    if history.shares[lacking].sum() > MOST_SHARE_STOOD_IN:
-        missing = tuple(np.array(history.names)[lacking & ~history.minor].tolist())
+    if (
+        history.shares[lacking & history.priced].sum()
+        > MOST_SHARE_STOOD_IN * history.shares[history.priced].sum()
+    ):
+        missing = tuple(np.array(history.names)[lacking & history.priced & ~history.minor].tolist())
         return StressResult(
             name, "episode", None, pd.Series(changes, history.names), start, end, missing
         )
-    changes, stand_ins = implied_changes(history.between(0, valuation.day), changes)
+    during, within = prices.table.loc[pd.Timestamp(start) : pd.Timestamp(end)], {}
+    for column in np.flatnonzero(lacking).tolist():
+        if len(own := during[history.names[column]].dropna()) > 1:
+            span = own.index[0].date(), own.index[-1].date()
+            within[column] = np.array(
+                [_change(f, prices.table[f.name], *span) for f in history.factors]
+            )
+    changes, stand_ins = implied_changes(history.between(0, valuation.day), changes, within)
     proxied = {name for name, (_, first) in prices.proxies.items() if start < first.date()}
     stand_ins += [
         each for each in history.stand_ins if each.factor in proxied - {s.factor for s in stand_ins}
@@ -105,7 +115,7 @@ def _change(factor: Factor, levels: pd.Series, start: date, end: date) -> float:
 
 def worst_periods(valuation: Valuation, days: int) -> list[StressResult]:
     """The worst periods for today's book, up to the as-of date, that do not overlap."""
-    past = valuation.history.between(0, valuation.day)
+    past = valuation.longest.history.between(0, valuation.longest.day)
     changes = past.changes(days)
     pnl = valuation.instant.revaluer.pnl(changes) if len(changes) else np.zeros(0)
     results: list[StressResult] = []
@@ -158,6 +168,7 @@ def _in_base(changes: dict[str, float], valuation: Valuation) -> pd.Series:
 
 def stressed_var(valuation: Valuation) -> StressedVar:
     """Historical VaR over the 250 consecutive returns that give today's book the highest."""
+    valuation = valuation.longest
     settings, history = valuation.settings, valuation.history
     step = settings.horizon if settings.scaling == "overlapping" else 1
     count = history.require(STRESSED_RETURNS, valuation.day, "Stressed VaR", step - 1)

@@ -10,3 +10,7 @@ class Factor:
 
     name: str
     kind: Literal["currency", "price", "rate", "volatility"]
+
+    @property
+    def is_price(self) -> bool:
+        return self.kind in ("currency", "price")

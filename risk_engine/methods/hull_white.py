@@ -26,6 +26,7 @@ from risk_engine.settings import Settings
 from risk_engine.types import Floats
 
 _CHANGES_AT_ONCE = 5_000_000
+_MOST_EXCESS_DEVIATION = 1.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,8 +95,21 @@ def forecast(sample: Sample, settings: Settings) -> Iterator[Scenarios]:
         if day.mean.any():
             changes += day.mean[:, None] * sample.periods
         notes = day.notes + copula_notes + _bound_notes(fits, day.deviations, sample.names)
+        if len(sample.ends) == 1 and settings.volatility == "sample":
+            past = sample.window(sample.ends[0], settings.window) @ delta
+            notes += _hedge_notes(delta @ changes / math.sqrt(sample.periods), past)
         own = _own_moves(sample, changes.T, *next(of_crosses))[None] if of_crosses else None
         yield Scenarios(changes.T[None], own=own, notes=notes, simulated=True)
+
+
+def _hedge_notes(simulated: Floats, past: Floats) -> tuple[str, ...]:
+    """Two factors that cancel in the book do not cancel under two loosely fitted mixtures."""
+    if past.std() < 1e-6 or (ratio := simulated.std() / past.std()) < _MOST_EXCESS_DEVIATION:
+        return ()
+    return (
+        f"Hull-White overstates this hedged book: its P&L varies {ratio:.1f} times as much in the "
+        "model as it has in fact, because each factor is fitted apart. Rely on another method.",
+    )
 
 
 def _own_moves(sample: Sample, drawn: Floats, crosses: Marginals, fits: Floats) -> Floats:

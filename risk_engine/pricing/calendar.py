@@ -16,6 +16,7 @@ from risk_engine.types import Bools, Floats
 # A date is kept if this share of the factors has a price; the rest repeat their last one.
 LEAST_COVERAGE = 0.9
 MOST_SHARE_STOOD_IN = 0.5
+_LONGEST_GAP_BRIDGED_DAYS = 92
 _SATURDAY = 5
 
 
@@ -79,16 +80,32 @@ def on_weekdays(
     else:
         table = pd.DataFrame(index=calendar, dtype=float)
     weekend = table.index.day_of_week >= _SATURDAY
-    return FactorPrices(tuple(series), table[~weekend], table.index[weekend], proxies)
+    weekdays = table[~weekend]
+    if series:
+        weekdays = _with_rows_for_gaps(weekdays)
+    return FactorPrices(tuple(series), weekdays, table.index[weekend], proxies)
+
+
+def _with_rows_for_gaps(table: pd.DataFrame) -> pd.DataFrame:
+    """A few weeks without any price are stood in for, so that they cost no earlier history."""
+    dates, steps = table.index, table.index.diff().days
+    ends = np.flatnonzero((steps > LONGEST_GAP_DAYS) & (steps <= _LONGEST_GAP_BRIDGED_DAYS))
+    if not len(ends) or 2 * len(ends) > len(dates):  # monthly prices have no gaps, and are refused
+        return table
+    return table.reindex(
+        dates.union(dates[:0].append([pd.bdate_range(dates[end - 1], dates[end]) for end in ends]))
+    )
 
 
 def align(
-    prices: FactorPrices, shares: Floats, minor: Bools, wanted: date | None
+    prices: FactorPrices, shares: Floats, minor: Bools, wanted: date | None, most_stood_in: float
 ) -> tuple[History, int]:
     """The unbroken history around the last prices up to `wanted`, and their place in it.
 
     A factor that has not started, or is in a long gap that ends by then, costs the others no date.
-    Its levels there are NaN, for a stand-in to fill, unless such factors carry most of the risk.
+    Its levels there are NaN, for a stand-in to fill, unless prices with more than `most_stood_in` of
+    the prices' risk are missing for over a quarter of a year. Rates and volatilities never shorten
+    the history: without one they would stand still throughout.
     """
     table, dates = prices.table, prices.table.index
     absent = np.zeros(table.shape, dtype=bool)
@@ -97,8 +114,10 @@ def align(
     common_dates = dates[kept]
     covered = np.ones(len(dates), dtype=bool)
     if not prices.uniform:
-        absent = _absent(prices, as_of)
-        covered = absent @ shares <= MOST_SHARE_STOOD_IN
+        absent, for_long = _absent(prices, as_of)
+        weights = shares * [factor.is_price for factor in prices.factors] * ~minor
+        weights = weights if weights.any() else shares
+        covered = for_long @ weights <= most_stood_in * weights.sum()
         kept, levels = _common_dates(prices, minor, absent, covered)
     lacking = ~prices.present & ~minor & ~(absent & covered[:, None])
     left_out = ~kept & prices.present[:, ~minor].any(axis=1)
@@ -112,7 +131,7 @@ def align(
     history = whole.unbroken_around(whole.day_on_or_before(as_of))
     day = history.day_on_or_before(as_of)
     earlier = dates < history.dates[0] - pd.Timedelta(days=LONGEST_GAP_DAYS)
-    cut_short = bool((prices.present[:, ~minor] & absent.any(axis=1, keepdims=True))[earlier].any())
+    cut_short = bool(prices.present[np.ix_(earlier, ~minor)].any())
     origin = history.day_on_or_after(_unbroken_since(common_dates, as_of))
     return replace(history, origin=origin, cut_short=cut_short), day
 
@@ -126,7 +145,7 @@ def _common_dates(
         return allowed, table.to_numpy()
     expected = ~absent & ~minor
     found = (prices.present & expected).sum(axis=1)
-    kept = allowed & (found > 0) & (found >= LEAST_COVERAGE * expected.sum(axis=1))
+    kept = allowed & (found >= LEAST_COVERAGE * expected.sum(axis=1))
     levels = table.ffill().to_numpy(copy=True)
     levels[np.ix_(kept, ~minor)] = table.loc[kept, ~minor].ffill(limit=MOST_DAYS_FILLED)
     levels[absent] = np.nan
@@ -145,14 +164,15 @@ def _last_date(prices: FactorPrices, kept: Bools, levels: Floats, wanted: date |
     return dates[known[-1]].date()
 
 
-def _absent(prices: FactorPrices, as_of: date) -> Bools:
-    """Before each factor's first price, and inside its long gaps that end by `as_of`."""
+def _absent(prices: FactorPrices, as_of: date) -> tuple[Bools, Bools]:
+    """Before each factor's first price and inside its gaps that end by `as_of`; and the longest."""
     days = prices.table.index.to_numpy().astype("datetime64[D]").astype(np.int32)[:, None]
     never = np.int32(10**9)
     last = np.maximum.accumulate(np.where(prices.present, days, -never))
     following = np.minimum.accumulate(np.where(prices.present, days, never)[::-1])[::-1]
     ends_in_time = following <= np.datetime64(as_of, "D").astype(int)
-    return (following - last > LONGEST_GAP_DAYS) & ends_in_time
+    span = (following - last) * ends_in_time
+    return span > LONGEST_GAP_DAYS, span > _LONGEST_GAP_BRIDGED_DAYS
 
 
 def _unbroken_since(dates: pd.DatetimeIndex, as_of: date) -> date:

@@ -49,7 +49,7 @@ class History:
     base_held: the book's currencies do not net to nothing, so it is exposed to the base too.
     origin: the day since which every other factor has had prices of its own.
     start_reason: why there is no earlier history.
-    cut_short: part of the book has earlier prices, but too small a part.
+    cut_short: there are earlier prices, but of too small a part of the book, or before a long gap.
     """
 
     factors: tuple[Factor, ...]
@@ -80,6 +80,11 @@ class History:
     def observed(self) -> Bools:
         """Like levels: where no stand-in takes the place of a price."""
         return ~(self.proxied | self.modelled)
+
+    @cached_property
+    def priced(self) -> Bools:
+        """The currencies and symbols, as against rates and volatilities."""
+        return np.array([factor.is_price for factor in self.factors], dtype=bool)
 
     def date(self, day: int) -> datetime.date:
         return self.dates[day].date()
@@ -164,8 +169,8 @@ class History:
         """For a figure that asks for the `fewest` returns up to `day`, and would use the `most`."""
         if self.cut_short and day < most:
             return [
-                f"{self.start_reason} Stand-ins for earlier days would carry most of the risk, so "
-                f"only the {day:,} returns since then are used. Name a proxy to go further back."
+                f"{self.start_reason} Stand-ins would carry most of the risk before then, so "
+                f"only the {day:,} returns since then are used."
             ]
         if day < fewest:
             return [

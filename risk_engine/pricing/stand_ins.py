@@ -4,6 +4,7 @@ A stand-in is a proxy that the user names, or else a regression on the book's ot
 the series' own residuals, so that it keeps both its correlations and its volatility.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from risk_engine.types import Bools, Floats, Ints
 RETURNS_A_LOADING = 20
 FEWEST_OWN_RETURNS = 5
 _PRICES = ("currency", "price")
+_JUMP_ACROSS_A_GAP = 4.0  # deviations
 _MOST_LOADINGS = 3
 _LEAST_T_STATISTIC = 3.0
 
@@ -42,7 +44,9 @@ class Fit:
 
     def terms(self, names: list[str]) -> str:
         pairs = zip(self.loadings, self.drivers, strict=True)
-        written = " + ".join(f"{loading:.2f} × {names[driver]}" for loading, driver in pairs)
+        written = " + ".join(
+            f"{loading:.2f} × {names[driver]}" for loading, driver in pairs if abs(loading) >= 0.005
+        )
         return written.replace("+ -", "− ").replace("-", "−", written.startswith("-"))
 
 
@@ -153,44 +157,74 @@ def refitted(history: History, day: int) -> History:
 
 
 def _bridged(path: Floats, missing: Bools, explained: Floats, model: Fit) -> Floats:
-    """The model's path, shifted so that it meets each real price."""
+    """The model's path, shifted so that it meets each real price.
+
+    What it misses a gap's end by is spread over the gap, unless that is too much for chance: then
+    it is a jump, and stays one, on the day that prices resume.
+    """
     holes = np.flatnonzero(missing[1:] | missing[:-1])
     steps = np.zeros(len(explained))
-    # Backwards from the series' start, its own days are replayed in order, as often as needed.
-    steps[holes] = explained[holes] + np.resize(model.residuals, len(holes))[::-1]
+    steps[holes] = explained[holes] + _replayed(model.residuals, len(holes))[::-1]
     free, known = np.concatenate([[0.0], np.cumsum(steps)]), np.flatnonzero(~missing)
-    return free + np.interp(np.arange(len(free)), known, (path - free)[known])
+    misses = (path - free)[known]
+    shift = np.interp(np.arange(len(free)), known, misses)
+    usual = np.sqrt(np.mean(model.residuals**2)) if len(model.residuals) else 0.0
+    jumps = np.abs(np.diff(misses)) > _JUMP_ACROSS_A_GAP * usual * np.sqrt(np.diff(known))
+    for gap in np.flatnonzero(jumps & (np.diff(known) > 1)):
+        shift[known[gap] : known[gap + 1]] = misses[gap]
+    return free + shift
+
+
+def _replayed(residuals: Floats, count: int) -> Floats:
+    """In order, as often as needed. Repeats get random signs, so that they neither drift nor cancel.
+
+    So does the first pass of a few returns, whose mean has not been taken out.
+    """
+    signs = np.where(np.random.default_rng(0).random(count) < 0.5, -1.0, 1.0)
+    if len(residuals) >= RETURNS_A_LOADING:
+        signs[: len(residuals)] = 1.0
+    return signs * np.resize(residuals, count)
 
 
 def _basis(history: History, missing: Bools, model: Fit) -> str:
-    days = np.flatnonzero(missing)
-    when = (
-        f"before {history.date(days[-1] + 1)}"
-        if days[-1] == len(days) - 1
-        else f"on the {len(days):,} days up to {history.date(days[-1])} that it has no price"
-    )
+    start = int(missing.argmin())
+    gaps = np.flatnonzero(missing[start:]) + start
+    spans = [f"before {history.date(start)}"] if start else []
+    if len(gaps):
+        spans.append(
+            f"on {len(gaps):,} days from {history.date(gaps[0])} to {history.date(gaps[-1])}"
+        )
+    when = " and ".join(spans)
     count = len(model.residuals)
     if not count:
         return f"stands still {when}"
-    if not len(model.drivers):
+    if not model.terms(history.names):
         return f"repeats its own {count:,} returns {when}"
     return f"moves as {model.terms(history.names)} plus its own {count:,} residuals {when}"
 
 
-def implied_changes(history: History, changes: Floats) -> tuple[Floats, list[StandIn]]:
-    """Complete one scenario: a change that is NaN is what the factor's loadings give.
+def implied_changes(
+    history: History, changes: Floats, within: Mapping[int, Floats]
+) -> tuple[Floats, list[StandIn]]:
+    """Complete one period's changes: one that is NaN is what the factor's loadings give.
 
-    There is no residual, which over one period would be chance.
+    `within` has, for a factor with prices for part of the period, all factors' changes over that
+    part. There is no residual for the rest, which over one period would be chance.
     """
     lacking, filled, stand_ins = np.isnan(changes), changes.copy(), []
     if not lacking.any():
         return filled, []
     steps, own = np.diff(additive(history), axis=0), own_returns(history)
-    known = np.where(history.relative, log_change(changes), changes)
+
+    def added(moves: Floats) -> Floats:
+        return np.nan_to_num(np.where(history.relative, log_change(moves), moves))
+
     for column in np.flatnonzero(lacking).tolist():
         model = fit(history, steps, column, np.flatnonzero(own[:, column]), ~lacking)
-        step = known[model.drivers] @ model.loadings
+        part = added(within.get(column, 0 * changes))
+        step = part[column] + (added(changes) - part)[model.drivers] @ model.loadings
         filled[column] = np.expm1(step) if history.relative[column] else step
-        basis = f"moves as {model.terms(history.names)}" if len(model.drivers) else "stands still"
+        basis = f"moves as {terms}" if (terms := model.terms(history.names)) else "stands still"
+        basis += " on the days that it has no price" if column in within else ""
         stand_ins.append(StandIn(history.names[column], basis, history.shares[column]))
     return filled, sorted(stand_ins, key=lambda each: -each.share)

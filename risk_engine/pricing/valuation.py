@@ -13,7 +13,7 @@ from risk_engine.inputs.portfolio import Portfolio
 from risk_engine.pricing import needs
 from risk_engine.pricing.book import Book
 from risk_engine.pricing.builder import build_book, unchecked_book
-from risk_engine.pricing.calendar import FactorPrices, align, on_weekdays
+from risk_engine.pricing.calendar import MOST_SHARE_STOOD_IN, FactorPrices, align, on_weekdays
 from risk_engine.pricing.history import LONGEST_GAP_DAYS, MOST_DAYS_FILLED, History
 from risk_engine.pricing.materiality import holds_base, risk_shares, without_negligible
 from risk_engine.pricing.revaluation import Revaluer
@@ -67,6 +67,18 @@ class Valuation:
     def main_exposures(self) -> Floats:
         """For fits: where a likelihood is flat, the least change can tip it to another peak."""
         return without_negligible(self.book, self.history, self.day)
+
+    @cached_property
+    def longest(self) -> "Valuation":
+        """As far back as any series that matters goes, whatever share stand-ins then carry.
+
+        For stress: it looks for the worst, and a shorter search could only hide the rest of the book's.
+        """
+        if not self.history.cut_short:
+            return self
+        inputs = self.rows, factor_prices(self.rows, self.portfolio, self.market, self.settings)
+        history, day = history_for(*inputs, self.market, self.settings, self.as_of, 1 - 1e-9)
+        return replace(self, history=history, day=day)
 
     def price_of(self, currency: str | None) -> float:
         """One unit of a currency in the base, on the as-of date. None stands for the base."""
@@ -139,7 +151,12 @@ def factor_prices(
 
 
 def history_for(
-    rows: pd.DataFrame, prices: FactorPrices, market: Market, settings: Settings, when: date | None
+    rows: pd.DataFrame,
+    prices: FactorPrices,
+    market: Market,
+    settings: Settings,
+    when: date | None,
+    most_stood_in: float = MOST_SHARE_STOOD_IN,
 ) -> tuple[History, int]:
     """The usable history of some positions, and the place in it of the last prices up to a date."""
     count, known = len(prices.factors), slice(prices.days_until(when))
@@ -155,7 +172,7 @@ def history_for(
         book = unchecked_book(rows, market, rough, last, settings)
         shares, minor = risk_shares(Revaluer(book), rough, last)
         base_held = holds_base(book, rough)
-    history, day = align(prices, shares, minor, when)
+    history, day = align(prices, shares, minor, when, most_stood_in)
     return with_stand_ins(replace(history, base_held=base_held), prices, day), day
 
 

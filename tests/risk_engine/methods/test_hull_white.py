@@ -101,3 +101,12 @@ def test_a_bound_that_is_hit_is_reported(book):
     )
     result = value_at_risk(book("symbol,amount", "X,1"), Market(thin_tailed), method="hull-white")
     assert "mixture for X lies on a bound" in result.warnings[0]
+
+
+def test_it_says_where_it_overstates_a_hedged_book():
+    pegged, open_ = (
+        value_at_risk({"EUR": 1e6, "DKK": krone}, method="hull-white", as_of="2013-06-03")
+        for krone in (-7.46e6, 0)
+    )
+    told = ["overstates this hedged book" in " ".join(each.warnings) for each in (pegged, open_)]
+    assert told == [True, False]

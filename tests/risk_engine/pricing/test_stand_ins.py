@@ -48,7 +48,7 @@ def test_real_prices_are_never_changed_and_a_long_gap_is_bridged(hedged, whole):
     levels = pd.DataFrame(history.levels, history.dates, whole.columns)
     assert levels.where(halted.notna()).equals(halted)
     assert np.abs(np.log(levels["NEW"]).diff().iloc[-401:-299]).max() < 0.06
-    assert "on the 100 days up to" in history.stand_ins[0].basis
+    assert "on 100 days from" in history.stand_ins[0].basis
 
 
 def test_a_stand_in_is_named_only_by_figures_that_use_it(hedged, whole):
@@ -63,7 +63,7 @@ def test_where_most_of_the_risk_starts_late_its_own_history_is_used(book, whole,
     positions = book("symbol,amount", "OLD,10", "NEW,100")
     result = value_at_risk(positions, Market(late(whole, 151)), method=method, paths=2_000)
     assert result.returns == 150
-    assert "Stand-ins for earlier days would carry most of the risk" in result.warnings[0]
+    assert "Stand-ins would carry most of the risk" in result.warnings[0]
     daily = whole.pct_change().iloc[-150:] @ [1_000, 10_000]
     assert result.var == approx(2.33 * daily.std(), rel=0.4)
 
@@ -165,4 +165,89 @@ def test_a_seven_day_series_is_measured_on_weekdays(book, whole):
     )
     assert result.warnings == (
         "Rows dated on a Saturday or Sunday, left out from 2025-01-14 to 2025-12-30: 100.",
+    )
+
+
+@pytest.mark.parametrize("prices", [(100, 80, 66, 58, 50, 46), (100, 103, 105, 109, 111, 115)])
+def test_a_new_listings_first_days_are_not_replayed_as_a_drift(book, nbp, prices):
+    market = Market(nbp.prices.assign(NEW=pd.Series(prices, nbp.prices.index[-6:], dtype=float)))
+    euro, tiny, large = (
+        Pack(
+            Workspace(
+                book("currency,symbol,amount", "EUR,,1e6", f"PLN,NEW,{count}"),
+                market,
+                Settings(method="historical"),
+            )
+        )
+        for count in (0, 0.01, 500)
+    )
+    assert tiny.stressed_var.var == approx(euro.stressed_var.var, rel=1e-4)
+    assert tiny.worst_stress.pnl == approx(euro.worst_stress.pnl, rel=1e-4)
+    assert large.headline.var > euro.headline.var
+
+
+def test_a_hole_in_every_series_costs_no_history(book, nbp):
+    positions = book("currency,amount", "EUR,-1e6", "CHF,-1e6")
+    holed = Market(nbp.prices.drop(nbp.prices.loc["2026-03-02":"2026-03-20"].index))
+    whole, rest = (Pack(Workspace(positions, market, Settings())) for market in (nbp, holed))
+    assert rest.stressed_var.var == approx(whole.stressed_var.var)
+    assert rest.capital.internal_model.charge == approx(
+        whole.capital.internal_model.charge, rel=0.02
+    )
+    assert "on 15 days from 2026-03-02" in " ".join(rest.headline.warnings)
+    assert "2026-03" not in set(rest.backtest.results[0].series.index.strftime("%Y-%m"))
+
+
+def test_stress_says_where_a_long_gap_ends_its_search(book):
+    pack = Pack(Workspace(book("currency,amount", "ISK,1e6"), load_market("ecb"), Settings()))
+    assert "between 2008-12-09 and 2018-02-01" in pack.stress_warnings[0]
+
+
+def test_a_fall_during_a_suspension_stays_one_fall(hedged, whole):
+    prices = whole.assign(NEW=whole["NEW"].drop(whole.index[-120:-100]))
+    prices.loc[: whole.index[-121], "NEW"] *= 2
+    history = value_book(hedged, Market(prices), Settings()).history
+    assert history.changes()[-100, 1] == approx(-0.5, abs=0.04)
+
+
+def test_an_episode_uses_the_prices_that_a_series_has_in_it(book):
+    ecb = load_market("ecb")
+    positions = book("currency,amount", "USD,1e7", "ISK,1e8", base="EUR")
+    autumn = Pack(Workspace(positions, ecb, Settings(base="EUR"))).stress[0]
+    krona = ecb.series("ISK/EUR")
+    assert autumn.changes["ISK/EUR"] == approx(
+        krona["2008-12-09"] / krona["2008-07-31"] - 1, abs=0.02
+    )
+
+
+def test_a_short_history_of_volatility_takes_no_episode_away(book, nbp):
+    header = "type,currency,amount,strike,maturity,volatility,rate,yield"
+    straddle = book(
+        header, *(f"{kind},EUR,-1e7,4.47,2027-10-26,6%,4%,2%" for kind in ("call", "put"))
+    )
+    implied = 0.06 * np.exp(np.cumsum(np.random.default_rng(3).normal(0, 0.03, 900)))
+    curves = pd.DataFrame(
+        {
+            "name": "EUR/PLN",
+            "kind": "volatility",
+            "tenor": 1.0,
+            "value": implied,
+            "date": nbp.prices.index[-900:],
+        }
+    )
+    bare, linked = (
+        Pack(Workspace(straddle, m, Settings())) for m in (nbp, Market(nbp.prices, curves=curves))
+    )
+    assert linked.stress[0].pnl == approx(bare.stress[0].pnl)
+    assert linked.stressed_var.var == approx(bare.stressed_var.var, rel=0.1)
+
+
+def test_stressed_var_has_no_cliff_where_a_late_series_becomes_most_of_the_risk(book, nbp):
+    packs = [
+        Pack(Workspace(book("currency,amount", "EUR,-1e6", f"ILS,{-n}"), nbp, Settings()))
+        for n in (1_255_000, 1_262_000)
+    ]
+    assert [pack.valuation.history.cut_short for pack in packs] == [False, True]
+    assert packs[1].capital.internal_model.charge == approx(
+        packs[0].capital.internal_model.charge, rel=0.01
     )
