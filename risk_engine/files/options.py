@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING
 
-from risk_engine.errors import RiskError
+from risk_engine.errors import AmbiguityError, Question, RiskError
 from risk_engine.files.cells.text import fold
 
 if TYPE_CHECKING:
@@ -105,3 +105,14 @@ FIELDS = tuple(each.name for each in fields(ReadOptions))[:-2]
 
 
 AS_FOUND = ReadOptions()
+
+
+def answer_to(question: Question, options: ReadOptions) -> str:
+    """Empty if there is none yet. One that is not offered is refused."""
+    answer = (options.answer(question.key) or "").strip()
+    if not answer or question.typed:
+        return answer
+    if answer.lower() not in question.choices:
+        said = f"“{answer}” is no answer to {question.key}. {question.text}"
+        raise AmbiguityError.of([replace(question, text=said)])
+    return answer.lower()

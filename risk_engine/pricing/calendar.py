@@ -103,9 +103,9 @@ def align(
     """The unbroken history around the last prices up to `wanted`, and their place in it.
 
     A factor that has not started, or is in a long gap that ends by then, costs the others no date.
-    Its levels there are NaN, for a stand-in to fill, unless prices with more than `most_stood_in` of
-    the prices' risk are missing for over a quarter of a year. Rates and volatilities never shorten
-    the history: without one they would stand still throughout.
+    Its levels there are NaN, for a stand-in to fill, unless more than `most_stood_in` of the
+    prices' risk is missing for over three months. Rates and volatilities never shorten the
+    history: without one they would stand still throughout.
     """
     table, dates = prices.table, prices.table.index
     absent = np.zeros(table.shape, dtype=bool)

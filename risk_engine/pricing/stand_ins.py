@@ -176,7 +176,7 @@ def _bridged(path: Floats, missing: Bools, explained: Floats, model: Fit) -> Flo
 
 
 def _replayed(residuals: Floats, count: int) -> Floats:
-    """In order, as often as needed. Repeats get random signs, so that they neither drift nor cancel.
+    """In order, as often as needed. Repeats get random signs, so as not to drift or cancel.
 
     So does the first pass of a few returns, whose mean has not been taken out.
     """

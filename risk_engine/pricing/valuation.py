@@ -72,7 +72,7 @@ class Valuation:
     def longest(self) -> "Valuation":
         """As far back as any series that matters goes, whatever share stand-ins then carry.
 
-        For stress: it looks for the worst, and a shorter search could only hide the rest of the book's.
+        For stress: a shorter search for the worst could only hide that of the rest of the book.
         """
         if not self.history.cut_short:
             return self

@@ -20,7 +20,8 @@ def go(page, title):
 
 def upload(page, file):
     page.locator("input[type=file]").first.set_input_files(file)
-    page.get_by_text(file.name).first.wait_for()
+    page.get_by_role("button", name="Load these positions").click()
+    page.get_by_text(f"In use: {file.name}").wait_for()
     settle(page)
 
 

@@ -171,7 +171,8 @@ def test_opening_a_workspace_restores_its_figures(open_page, examples, nbp):
 
 def upload(app, content):
     app.switch_page("pages/portfolio.py").run()
-    return app.file_uploader[0].set_value(("new.csv", content.encode(), "text/csv")).run()
+    app.file_uploader[0].set_value([("new.csv", content.encode(), "text/csv")]).run()
+    return app.button("positions.load").click().run()
 
 
 def test_a_new_book_gets_neither_the_date_nor_the_rates_of_a_workspace(open_page, euro, nbp, book):

@@ -16,9 +16,15 @@ def page(open_page):
     return open_page("pages/portfolio.py")
 
 
-def upload(page, text, name="book.csv", uploader=0):
-    page.file_uploader[uploader].set_value((name, text.encode(), "text/csv")).run()
+def upload(page, text, name="book.csv"):
+    page.file_uploader[0].set_value([(name, text.encode(), "text/csv")]).run()
     assert not page.exception
+
+
+def load(page, button="positions.load"):
+    page.button(button).click().run()
+    assert not page.exception
+    return page
 
 
 def held(page):
@@ -29,11 +35,35 @@ def labelled(widgets, label):
     return next(widget for widget in widgets if widget.label.replace("\\", "") == label)
 
 
-def test_a_clean_file_loads_at_once_and_ends_the_example(page):
-    upload(page, "Waluta;Kwota\nEUR;1 000,50\n")
-    assert held(page) == [["EUR", 1000.5]]
+def test_a_file_is_checked_before_it_is_loaded_and_ends_the_example(page):
+    before = held(page)
+    upload(page, "Waluta;Kwota\nEUR;1 000,50\nEUR;-200\nRazem;800,50\n")
+    assert held(page) == before
+    shown = " ".join(each.value for each in page.markdown).replace("\\", "")
+    assert "| EUR | 1,000.50 | −200.00 | 800.50 | 800.50 | Agrees |" in shown
+    assert held(load(page)) == [["EUR", 1000.5], ["EUR", -200]]
     assert page.session_state["example"] is None
     assert page.session_state["setting.as_of"] is None
+
+
+def test_an_upload_adds_to_the_loaded_book_or_replaces_it(page):
+    upload(page, "currency,amount\nEUR,1\n", "cash.csv")
+    upload(load(page), "currency,amount\nUSD,-2\n", "debts.csv")
+    assert held(load(page, "positions.add")) == [["EUR", 1], ["USD", -2]]
+    assert list(page.session_state["portfolio"].table["book"]) == ["cash.csv", "debts.csv"]
+    upload(page, "currency,amount\nCHF,3\n")
+    assert held(load(page)) == [["CHF", 3]]
+
+
+@pytest.mark.parametrize("accepted", [True, False])
+def test_own_funds_beside_the_table_are_offered(page, accepted):
+    upload(page, "Stan na 23.10.2026\nFundusze własne;48000000\n\nWaluta;Kwota\nEUR;1\n")
+    next(box for box in page.checkbox if "own funds" in box.label).set_value(accepted).run()
+    rules = load(page).session_state["capital"] if accepted else None
+    assert (rules and rules.own_funds, "capital" in page.session_state) == (
+        48e6 if accepted else None,
+        accepted,
+    )
 
 
 def test_a_bad_file_changes_nothing_until_its_rows_are_left_out(page):
@@ -42,38 +72,37 @@ def test_a_bad_file_changes_nothing_until_its_rows_are_left_out(page):
     assert held(page) == before
     assert "2 rows cannot be used" in page.error[0].value
     labelled(page.checkbox, "Leave out the rows that cannot be used").check().run()
-    assert held(page) == [["EUR", 1]]
+    assert held(load(page)) == [["EUR", 1]]
     assert "Part of the book only" in page.warning[0].value
 
 
 def test_an_answer_settles_one_file_and_not_the_next(page):
     upload(page, "currency;amount\nEUR;1,234\n")
     labelled(page.button, "Decimal comma: 1.234,5").click().run()
-    assert held(page) == [["EUR", 1.234]]
     labelled(page.selectbox, "Decimal mark").set_value("point").run()
-    assert held(page) == [["EUR", 1234]]
+    assert held(load(page)) == [["EUR", 1234]]
     upload(page, "currency;amount\nUSD;5,678\n")
-    assert held(page) == [["EUR", 1234]]
+    assert "could be 5678" in page.warning[0].value
 
 
 def test_columns_can_be_remapped(page):
     upload(page, "currency,amount,Plan\nEUR,1,2\n")
     labelled(page.selectbox, "Plan").set_value("amount").run()
-    assert held(page) == [["EUR", 2]]
     assert labelled(page.selectbox, "amount").value == "ignore"
+    assert held(load(page)) == [["EUR", 2]]
 
 
 def test_switching_the_base_changes_no_contract(page):
     upload(page, "type,currency,amount,strike,maturity\nforward,EUR,1,4.4,2027-03-31\n")
     labelled(page.selectbox, "Base").set_value("USD").run()
     labelled(page.selectbox, "Decimal mark").set_value("point").run()
-    assert page.session_state["portfolio"].table["quote"].tolist() == ["PLN"]
+    assert load(page).session_state["portfolio"].table["quote"].tolist() == ["PLN"]
 
 
 def test_pasted_cells(open_page):
     page = open_page("pages/portfolio.py", **{"positions.way": "paste"})
     page.text_area[0].set_value("EUR\t1 250 000\nUSD\t-400 000").run()
-    assert held(page) == [["EUR", 1_250_000], ["USD", -400_000]]
+    assert held(load(page)) == [["EUR", 1_250_000], ["USD", -400_000]]
 
 
 def test_examples_and_an_empty_start(open_page):
@@ -86,6 +115,9 @@ def test_examples_and_an_empty_start(open_page):
 
 def test_shares_ask_for_prices_and_take_them(page):
     upload(page, "symbol,amount\nACME,10\n")
+    assert page.button("positions.load").disabled
+    labelled(page.selectbox, "Their prices are in").set_value("USD").run()
+    assert held(load(page)) == [["USD", 10]]
     assert "no prices for ACME" in page.warning[0].value
     page.file_uploader[1].set_value([("ACME.csv", b"date,close\n2026-10-26,5\n", "text/csv")]).run()
     assert not page.warning

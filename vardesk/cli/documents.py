@@ -28,6 +28,7 @@ def var_document(
         "results": [_result(result) for result in results],
         "limits": [asdict(use.limit) | {"used": use.used, "status": use.status} for use in uses],
         "warnings": warnings,
+        "assumptions": first.assumptions,
     }
 
 

@@ -35,7 +35,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         group.add_argument("--" + option.replace("_", "-"), choices=choices, help=_HELP[option])
     group.add_argument("--encoding", help="such as cp1250 or cp1252")
     group.add_argument(
-        "--sheet", help="the sheet of a workbook, or the file in a zip; for prices also all"
+        "--sheet", help="the one sheet of a workbook, or file in a zip, to read; or all"
     )
     group.add_argument(
         "--columns",
@@ -96,8 +96,8 @@ def logged() -> Iterator[Log]:
     yield log
     for file in log:
         read = [f"{use.heading}={use.meaning}" for use in file.columns if use.meaning != IGNORE]
-        for note in (f"Columns: {list_some(read, 14)}.", *file.notes):
-            print(f"note: {file.name}: {note}", file=sys.stderr)
+        for note in (*([f"Columns: {list_some(read, 14)}."] if read else []), *file.notes):
+            print(f"note: {file.part or file.name}: {note}", file=sys.stderr)
 
 
 @contextmanager
@@ -107,7 +107,8 @@ def naming_unread() -> Iterator[Log]:
     yield log
     for file in log:
         if unread := [use.heading for use in file.columns if use.meaning == IGNORE]:
-            print(f"note: {file.name}: Columns not read: {list_some(unread, 8)}.", file=sys.stderr)
+            where = file.part or file.name
+            print(f"note: {where}: Columns not read: {list_some(unread, 8)}.", file=sys.stderr)
 
 
 def print_csv(frame: pd.DataFrame) -> None:

@@ -15,7 +15,17 @@ from vardesk.charts.base import Chart
 from vardesk.charts.committee import stress_chart
 from vardesk.charts.var import contributions_chart, distribution_chart
 from vardesk.tables import Card, Table
-from vardesk.views import assumptions, backtest, capital, limits, options, stress, summary, var
+from vardesk.views import (
+    assumptions,
+    backtest,
+    capital,
+    importing,
+    limits,
+    options,
+    stress,
+    summary,
+    var,
+)
 
 TITLE = "Market risk report"
 
@@ -162,6 +172,12 @@ def _methods(pack: Pack) -> list[Block]:
     used = [METHODS[result.method] for result in pack.comparison.results]
     return [
         assumptions.settings_table(pack.headline),
+        *([Points(read)] if (read := pack.headline.assumptions) else []),
+        *(
+            [importing.budget_table(pack.workspace, pack.valuation.as_of)]
+            if pack.workspace.budget_rates
+            else []
+        ),
         Points(tuple(f"{method.label}. {method.description}" for method in used)),
         Points(assumptions.LIMITS_OF_VAR),
     ]

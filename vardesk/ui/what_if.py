@@ -133,7 +133,8 @@ def _changes(desk: Desk) -> None:
         days=30
     )
     with st.expander("Compare with an earlier positions file", icon=":material/upload:"):
-        earlier = upload_positions("what_if.earlier", desk.settings.base) or desk.portfolio
+        found = upload_positions("what_if.earlier", desk.settings.base, None)
+    earlier = found.portfolio if found else desk.portfolio
     change = desk.cached(("change", earlier.digest, since), lambda: var_change(now, earlier, since))
     show.warnings(w for w in change.warnings if w not in now.warnings)
     show.chart(change_chart(change, desk.settings))

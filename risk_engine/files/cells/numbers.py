@@ -125,6 +125,13 @@ def is_number(cell: str) -> bool:
     return spell(cell) is not None
 
 
+def size_of(cell: str) -> float:
+    """The smaller reading, for use before the decimal mark is settled. NaN for no number."""
+    number = spell(cell)
+    readings = [value for value in number[:2] if not math.isnan(value)] if number else []
+    return min(readings, key=abs, default=math.nan)
+
+
 def is_blank(cell: str) -> bool:
     """Empty, or a usual way of saying that there is no value, perhaps with a currency sign."""
     text = clean(cell, from_csv=True).lower()

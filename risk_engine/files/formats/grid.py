@@ -6,7 +6,7 @@ import re
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, compress
 from os import PathLike
 from pathlib import Path, PureWindowsPath
@@ -48,6 +48,27 @@ class Grid:
     part: str = ""
     zipped: bool = False
 
+    @property
+    def hidden(self) -> bool:
+        return self.cells.shape == (1, 1) and self.cells.tolist() == workbook.HIDDEN
+
+    @property
+    def sheet(self) -> str:
+        """The name of its sheet or section; empty for a plain text file."""
+        return "" if self.separator and self.part == self.log.name else self.part
+
+    def cut(self, rows: slice | Ints, columns: slice = slice(None)) -> "Grid":
+        """Part of it, without the rows that are blank there, and with a log of its own."""
+        cells, widths = self.cells[rows, columns], self.widths[rows] - (columns.start or 0)
+        filled = np.array([bool("".join(row).strip()) for row in cells.tolist()], dtype=bool)
+        return replace(
+            self,
+            cells=cells[filled],
+            lines=self.lines[rows][filled],
+            widths=widths.clip(0, cells.shape[1])[filled],
+            log=FileLog(self.name, list(self.log.notes)),
+        )
+
     def row(self, index: int) -> list[str]:
         return [clean(cell, bool(self.separator)) for cell in self.cells[index]]
 
@@ -60,11 +81,8 @@ def open_grids(
     several: bool = False,
 ) -> list[Grid]:
     """The sheet to read. With `several`, every file of a zip, or all sheets on request."""
-    with _without_garbage_collection():
-        name, grids = _load(source, options)
-    grids = [grid for grid in grids if len(grid.cells)]
-    if not grids:
-        raise RiskError(f"{name} is empty. Save it again with its headings and rows.")
+    name, grids = all_grids(source, options)
+    grids = [grid for grid in grids if not grid.hidden]
     if len(grids) > 1:
         parts = tuple(grid.part for grid in grids)
         grids = _choose(name, grids, options.sheet, holds_table, several)
@@ -75,6 +93,16 @@ def open_grids(
     if log is not None:
         log.extend(grid.log for grid in grids)
     return grids
+
+
+def all_grids(source: Source, options: ReadOptions) -> tuple[str, list[Grid]]:
+    """The source's name, and each sheet or zipped file that is not empty, hidden ones too."""
+    with _without_garbage_collection():
+        name, grids = _load(source, options)
+    grids = [grid for grid in grids if len(grid.cells)]
+    if all(grid.hidden for grid in grids):
+        raise RiskError(f"{name} is empty. Save it again with its headings and rows.")
+    return name, grids
 
 
 def _choose(

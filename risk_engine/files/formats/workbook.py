@@ -6,13 +6,17 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from html.parser import HTMLParser
+from itertools import product
 from xml.etree import ElementTree
 
 from risk_engine.errors import RiskError
+from risk_engine.files.cells.dates import is_date
+from risk_engine.files.cells.numbers import is_number
 from risk_engine.files.cells.text import Percentage, Typed
 from risk_engine.files.sizes import check_size
 
 Rows = list[list[str]]
+HIDDEN: Rows = [["#hidden sheet"]]  # stands for the rows of a hidden sheet that is not empty
 UNCALCULATED = "#uncalculated formula"
 _CELL = rb'<(?:\w+:)?c\s(?=[^>]*?\br="([A-Z]+)(\d+)")'
 _FORMULA = rb"<(?:\w+:)?f\b[^>]*(?:/>|>[^<]*</(?:\w+:)?f>)"
@@ -21,6 +25,8 @@ _ERROR_CELL = re.compile(_CELL + rb'[^>]*\bt="e"[^>]*>(?:' + _FORMULA + rb")?<(?
 _UNCALCULATED_CELL = re.compile(
     _CELL + rb'(?![^>]*\bt="str")[^>]*>' + _FORMULA + rb"(?!<(?:\w+:)?v>[^<])"
 )
+_ZERO_FORMULA = re.compile(_CELL + rb"[^>]*>" + _FORMULA + rb"<(?:\w+:)?v>0<")
+_OTHER_FORMULA = re.compile(_FORMULA + rb"<(?:\w+:)?v>(?!0?<)")
 
 
 def cell_text(value: object) -> str:
@@ -38,16 +44,26 @@ def zipped_sheets(name: str, data: bytes, archive: zipfile.ZipFile) -> dict[str,
     """xlsx and ods. Calamine reads error cells as blank, so they are found in the XML."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    faults = {sheet: _faults(name, archive.read(path)) for sheet, path in _sheet_paths(archive)}
+    paths = dict(_sheet_paths(archive))
+    # Such a writer stores 0 for every formula, and leaves the work to whoever opens the file.
+    stale = bool(paths) and re.search(
+        rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")
+    )
+    faults = {
+        sheet: _faults(name, archive.read(path), bool(stale)) for sheet, path in paths.items()
+    }
     if "content.xml" in archive.namelist() and b'value-type="error"' in archive.read("content.xml"):
         raise RiskError(f"{name} has cells that show errors. Mend them, or save it as xlsx.")
     percentages = _percentages(archive)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = {}
     for about in workbook.sheets_metadata:
-        if about.visible != SheetVisibleEnum.Visible or about.typ != SheetTypeEnum.WorkSheet:
+        if about.typ != SheetTypeEnum.WorkSheet:
             continue
         sheet = workbook.get_sheet_by_name(about.name)
+        if about.visible != SheetVisibleEnum.Visible:
+            sheets[about.name] = HIDDEN if sheet.height else []
+            continue
         rows = [list(map(cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
         for row, column, text in faults.get(about.name, ()):
             rows.extend([] for _ in range(row + 1 - len(rows)))
@@ -101,7 +117,7 @@ def _percentages(archive: zipfile.ZipFile) -> dict[str, list[tuple[int, int]]]:
     }
 
 
-def _faults(name: str, xml: bytes) -> list[tuple[int, int, str]]:
+def _faults(name: str, xml: bytes, stale: bool) -> list[tuple[int, int, str]]:
     """Row, column and text of the cells without a usable value, once the sheet's size is safe."""
     if filled := _FILLED_CELL.findall(xml):
         columns = max(map(_column_index, {letters for letters, _ in filled})) + 1
@@ -109,6 +125,8 @@ def _faults(name: str, xml: bytes) -> list[tuple[int, int, str]]:
     found = _ERROR_CELL.findall(xml) if b't="e"' in xml else []
     if re.search(rb"[<:]f[ >]", xml):
         found += [(*cell, UNCALCULATED.encode()) for cell in _UNCALCULATED_CELL.findall(xml)]
+        if stale and not _OTHER_FORMULA.search(xml):
+            found += [(*cell, UNCALCULATED.encode()) for cell in _ZERO_FORMULA.findall(xml)]
     return [(int(row) - 1, _column_index(letters), text.decode()) for letters, row, text in found]
 
 
@@ -120,9 +138,14 @@ def _repeat_merged(rows: Rows, merged: Iterable[tuple[int, int, int]]) -> None:
     """A label or date merged down several rows belongs to each. An amount must count once."""
     for top, end, column in merged:
         cell = rows[top][column] if top < len(rows) and column < len(rows[top]) else ""
-        if re.fullmatch(r"\d{4}-\d\d-\d\d", cell) or not re.match(r"[-−(]?\d", cell):
+        if _belongs_to_each(cell):
             for row in rows[top + 1 : end]:
+                row.extend([""] * (column - len(row)))
                 row[column : column + 1] = [cell]
+
+
+def _belongs_to_each(cell: str) -> bool:
+    return is_date(cell) or not (is_number(cell) or re.match(r"[-−(]?\d", cell))
 
 
 def xls_sheets(data: bytes) -> dict[str, Rows]:
@@ -146,7 +169,9 @@ def xls_sheets(data: bytes) -> dict[str, Rows]:
 
     sheets = {}
     for sheet in book.sheets():
-        if not sheet.visibility:
+        if sheet.visibility:
+            sheets[sheet.name] = HIDDEN if sheet.nrows else []
+        else:
             sheets[sheet.name] = [list(map(text, row)) for row in sheet.get_rows()]
             _repeat_merged(sheets[sheet.name], (area[:3] for area in sheet.merged_cells))
     return sheets
@@ -156,6 +181,8 @@ def web_tables(text: str) -> dict[str, Rows]:
     """Many banking systems export a web page under the name .xls."""
     parser = _TableParser()
     parser.feed(text)
+    for rows, merged in zip(parser.tables, parser.merged, strict=True):
+        _repeat_merged(rows, merged)
     return {f"table {number}": rows for number, rows in enumerate(parser.tables, start=1)}
 
 
@@ -163,19 +190,31 @@ class _TableParser(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
         self.tables: list[Rows] = []
+        self.merged: list[list[tuple[int, int, int]]] = []  # top, end and column, by table
         self._open_cell: int | None = None
+        self._covered: set[tuple[int, int]] = set()
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag == "table":
             self.tables.append([])
+            self.merged.append([])
+            self._covered = set()
             self._open_cell = None
         elif tag == "tr" and self.tables:
             self.tables[-1].append([])
             self._open_cell = None
         elif tag in ("td", "th") and self.tables and self.tables[-1]:
-            row, span = self.tables[-1][-1], dict(attrs).get("colspan") or ""
-            self._open_cell = len(row)
-            row.extend([""] * (int(span) if re.fullmatch(r"[1-9]\d?", span) else 1))
+            self._start_cell(*(_span(dict(attrs).get(name)) for name in ("rowspan", "colspan")))
+
+    def _start_cell(self, down: int, across: int) -> None:
+        row, top = self.tables[-1][-1], len(self.tables[-1]) - 1
+        while (top, len(row)) in self._covered:
+            row.append("")
+        self._open_cell = left = len(row)
+        row.extend([""] * across)
+        if down > 1:
+            self.merged[-1].append((top, top + down, left))
+            self._covered.update(product(range(top + 1, top + down), range(left, left + across)))
 
     def handle_endtag(self, tag: str) -> None:
         if tag in ("td", "th", "tr", "table"):
@@ -184,3 +223,7 @@ class _TableParser(HTMLParser):
     def handle_data(self, data: str) -> None:
         if self._open_cell is not None:
             self.tables[-1][-1][self._open_cell] += re.sub(r"[ \t\r\n]+", " ", data)
+
+
+def _span(written: str | None) -> int:
+    return int(written) if written and re.fullmatch(r"[1-9]\d{0,2}", written) else 1

@@ -1,15 +1,15 @@
 """Each row's signed amount, from whichever columns state its size and its side."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from risk_engine.errors import AmbiguityError, list_some
 from risk_engine.files.cells.numbers import is_dash, spell
 from risk_engine.files.cells.text import Cells, quoted
+from risk_engine.files.positions.direction import implied_sides
 from risk_engine.files.positions.kinds import Kinds
 from risk_engine.files.positions.sides import read_sides, turned_for_invoices
-from risk_engine.files.positions.words import sounds_owed
 from risk_engine.files.tables.layout import amount_scale, ask_which
 from risk_engine.files.tables.table import Table
 from risk_engine.inputs.portfolio import OPTION_TYPES
@@ -20,11 +20,15 @@ _LARGEST = 1e15
 
 @dataclass
 class Amounts:
-    """`units` is the currency sign or code written by each amount, `columns` where it stood."""
+    """`units` is the currency sign or code written by each amount, `columns` where it stood.
+
+    `written` is the values before any side has signed them.
+    """
 
     values: Floats
     units: Cells
     columns: Cells
+    written: Floats = field(default_factory=lambda: np.zeros(0))
 
     def where(self, rows: Bools, other: "Amounts") -> "Amounts":
         return Amounts(
@@ -52,6 +56,7 @@ def read_amounts(table: Table, kinds: Kinds) -> Amounts:
         other = _figures(table, money, ~listed if money == "amount" else rows)
         amounts = other.where(~np.isnan(other.values), amounts)
     _flag_unusable(table, amounts, column)
+    amounts.written = amounts.values
     amounts.values = _signed(table, amounts.values, kinds) + 0.0
     return amounts
 
@@ -61,6 +66,11 @@ def _main_column(table: Table, listed: Bools) -> str:
     if "amount" in table and "quantity" in table:
         if "amount" in stated and "quantity" not in stated:
             return "amount"
+        if listed.all() and "amount" not in stated:
+            # Beside the number of shares it is their value, or a ticket's number.
+            del table.places["amount"]
+            table.show_columns({place: meaning for meaning, place in table.places.items()})
+            table.name_unread()
         if listed.any() or "quantity" in stated:
             return "quantity"
         places = [table.places["amount"], table.places["quantity"]]
@@ -181,8 +191,10 @@ def _signed(table: Table, values: Floats, kinds: Kinds) -> Floats:
         sides = turned_for_invoices(table, "side", read_sides(table, options), cash)
         table.flag(sides * typed < 0, "side", "The side contradicts the type. Mend one.")
         sides = np.where(sides != 0, sides, typed)
+    if not {"side", "long", "short"} & set(table.places):
+        implied = implied_sides(table, kinds, values, sides == 0)
+        values = np.where(sides == 0, values * implied, values)
     if not sides.any():
-        _doubt_unsigned_debts(table, values)
         return values
     minus = values < 0
     # Where every short row has a minus, the side only repeats the sign.
@@ -195,16 +207,3 @@ def _signed(table: Table, values: Floats, kinds: Kinds) -> Floats:
     )
     table.log.note(f"{table.heading(column)} gives the sign: sold, short and owed are negative.")
     return np.where(sides < 0, -np.abs(values), values)
-
-
-def _doubt_unsigned_debts(table: Table, values: Floats) -> None:
-    """A balance sheet lists liabilities without a sign, and only their label tells."""
-    if (values < 0).any() or "short" in table:
-        return
-    for place in range(len(table.headings)):
-        if label := next(filter(sounds_owed, dict.fromkeys(table.sample(place, 200))), None):
-            table.warnings.append(
-                f"{table.name} has no negative amount, so every row counts as long, also "
-                f"{quoted(label)}. What is owed needs a minus sign, or a side column."
-            )
-            return

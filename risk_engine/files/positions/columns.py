@@ -3,109 +3,60 @@
 import re
 from collections.abc import Callable
 
-from risk_engine.errors import AmbiguityError, RiskError, list_some
+from risk_engine.errors import AmbiguityError
 from risk_engine.files.cells.currencies import WIDELY_QUOTED, code_of, pair_of
 from risk_engine.files.cells.numbers import is_number
 from risk_engine.files.cells.text import phrases, squeeze
 from risk_engine.files.positions.sides import holds_sides
-from risk_engine.files.positions.words import UNKNOWN, kind_of, side_of
-from risk_engine.files.tables.headings import DATE_HEADINGS, Meaning
+from risk_engine.files.positions.words import (
+    NOT_MODELLED,
+    UNKNOWN,
+    kind_of,
+    known,
+    leg_of,
+    side_of,
+    words_of,
+)
+from risk_engine.files.tables.headings import DATE_HEADINGS, Meaning, parse_heading, recognise
 from risk_engine.files.tables.layout import Claims, Layout
 from risk_engine.files.tables.table import Table
+from risk_engine.files.vocabulary import headings, pattern
 from risk_engine.inputs.portfolio import OPTION_TYPES
 
-FIGURES = ("amount", "quantity", "long", "short", "value")
+FIGURES = ("amount", "quantity", "long", "short", "value", "bought_amount")
+TERMS: tuple[str, ...] = (
+    "sold_amount",
+    "counter_amount",
+    "far_amount",
+    "strike",
+    "near_rate",
+    "far_rate",
+)
+TERMS += ("volatility", "rate", "yield")
+LEGS = ("bought_currency", "bought_amount", "sold_currency", "sold_amount")
+ISIN = re.compile(r"\s*[A-Z]{2}[A-Z0-9]{9}\d\s*")
 _WEAK = 5
 _TICKER = re.compile(r"\s*(?=.*[A-Z])[A-Z0-9.^=/-]+\s*")
-_NAMES = "name|nazwa|description|opis|label|position name|security name|nazwa pozycji"
-_SHARE_COUNTS = "shares|(no|number) of shares|shares held|liczba (akcji|sztuk)|ilosc (akcji|sztuk)"
-_AMOUNT_CURRENCY = (
-    "(notional|notl|nominal|nom|amount|amt|principal|face|dealt) (currency|ccy|curr?)"
-    "|(currency|ccy) (of)? (notional|nominal|amount)|waluta (nominalu|kwoty)|denominated"
-)
-
+_LABELS = {
+    "id": "Name", "book": "Book", "type": "Type", "right": "Call or put", "currency": "Currency",
+    "symbol": "Symbol", "isin": "ISIN or CUSIP", "amount": "Amount",
+    "amount_currency": "Currency of the amount", "quantity": "Quantity",
+    "value": "Value, for cash only", "side": "Side", "long": "Long amount", "short": "Short amount",
+    "bought_currency": "Currency bought", "bought_amount": "Amount bought",
+    "sold_currency": "Currency sold", "sold_amount": "Amount sold", "quote": "Quote currency",
+    "counter_amount": "Amount in the quote currency", "strike": "Strike",
+    "maturity": "Maturity or due date", "near_rate": "Swap's near rate",
+    "near_date": "Swap's near date", "far_rate": "Swap's far rate", "far_date": "Swap's far date",
+    "far_amount": "Swap's far amount", "contract_size": "Contract size", "volatility": "Volatility",
+    "rate": "Interest rate", "yield": "Yield",
+}  # fmt: skip
 MEANINGS = (
-    Meaning("id", "Name", (
-        "id|(position|trade|deal) id|identyfikator",
-        _NAMES,
-        "product|produkt|ref|reference|deal|trade|item|account|konto|rachunek|counterparty|kontrahent",
-    )),
-    Meaning("book", "Book", ("book|ksiega", "portfolio|portfel|desk", "group|grupa|fund|dzial")),
-    Meaning("type", "Type", (
-        "type|typ|rodzaj",
-        "(instrument|security|asset|product|position|deal|trade|contract) type|asset class"
-        "|(typ|rodzaj) (instrumentu|pozycji|transakcji)|klasa aktywow|kind",
-    )),
-    Meaning("right", "Call or put", ("call put|put call|cp|option type|(typ|rodzaj) opcji",)),
-    Meaning("currency", "Currency", (
-        "(market|trading|listing|local|position) currency|waluta notowania",
-        "currency|currencies|ccy|curr?|crncy|waluta|waluty|wal|(currency|ccy) code"
-        "|(kod|symbol) waluty|waluta pozycji|wahrung|devise",
-        "pair|(currency|ccy) pair|para|para walutowa",
-    )),
-    Meaning("symbol", "Symbol", (
-        "symbol|ticker|(stock|ticker) symbol",
-        "instrument|security|stock|share|underlying|walor|papier|papier wartosciowy|akcja"
-        "|instrument bazowy|kod|code",
-        "company|spolka",
-    )),
-    Meaning("isin", "ISIN or CUSIP", ("isin|kod isin", "cusip", "sedol")),
-    Meaning("amount", "Amount", (
-        "(amount|amt|kwota|saldo|wartosc|balance|value) (walucie|currency|ccy|fcy|fx|waluty)"
-        "|(currency|ccy|fcy|fx|original) amount|kwota walucie obcej"
-        "|amount (foreign|original|transaction) (currency|ccy)",
-        "amount|amt|kwota|net amount|amount net|kwota netto|betrag",
-        "notional|nominal|notional amount|(kwota|wartosc) nominalna|balance|saldo|exposure"
-        "|ekspozycja|(net|open|net open) (position|exposure)|pozycja (netto|walutowa|otwarta)"
-        "|otwarta pozycja|net|netto",
-        "position|pozycja|size|position size",
-    )),
-    Meaning("amount_currency", "Currency of the amount", (_AMOUNT_CURRENCY,)),
-    Meaning("quantity", "Quantity", (
-        f"quantity|qty|qty quantity|ilosc|{_SHARE_COUNTS}",
-        "units|liczba|sztuki?|szt|holding|stan|stan posiadania",
-        "volume|wolumen",
-    )),
-    Meaning("value", "Value, for cash only", (
-        "value|wartosc|market value|mkt val market value|current value|wartosc rynkowa",
-    )),
-    Meaning("side", "Side", (
-        "side|strona|direction|kierunek|buy sell|bs|long short|ls|kupno sprzedaz|ks|dk"
-        "|dluga krotka|asset liability|aktywa pasywa|strona transakcji"
-        "|pay rec(eive)?|rec(eive)? pay|ar ap|ap ar",
-    )),
-    Meaning("long", "Long amount", (
-        "long|long (position|amount)|dluga|dlugie|(pozycja dluga|dluga pozycja)|assets?|aktywa"
-        "|receivables?|naleznosci|buy|bought|kupno|inflows?|wplywy",
-    )),
-    Meaning("short", "Short amount", (
-        "short|short (position|amount)|krotka|krotkie|(pozycja krotka|krotka pozycja)"
-        "|liabilit(y|ies)|pasywa|payables?|zobowiazania|sell|sold|sprzedaz|outflows?|wyplywy",
-    )),
-    Meaning("quote", "Quote currency", (
-        "quote|(quote|counter|strike|term) (currency|ccy)|waluta (kwotowana|kwotowania)",
-    )),
-    Meaning("strike", "Strike", (
-        "strike|strike price|(cena|kurs) (wykonania|realizacji)|exercise price",
-        "(forward|fwd|contract) (rate|price)|kurs terminowy|kurs forward",
-    )),
-    Meaning("maturity", "Maturity", (
-        "(maturity|expiry|expiration)(date)?|zapadalnosc|wygasniecie|termin"
-        "|(data|termin) (zapadalnosci|wygasniecia|wykonania)",
-        "(value|settlement|delivery|due) date|(data|termin) (rozliczenia|waluty|platnosci)",
-    )),
-    Meaning("volatility", "Volatility", (
-        "volatility|vol|implied vol(atility)?|iv|sigma|zmiennosc|zmiennosc implikowana",
-    )),
-    Meaning("rate", "Interest rate", (
-        "(domestic|quote|risk free) rate|stopa (krajowa|wolna od ryzyka)",
-        "rate|interest rate|stopa|stopa procentowa",
-    )),
-    Meaning("yield", "Yield", (
-        "yield|foreign rate|dividend yield|stopa (zagraniczna|dywidendy)",
-    )),
+    *(Meaning(name, label, headings("positions", name)) for name, label in _LABELS.items()),
     Meaning("date", "Snapshot date", (DATE_HEADINGS,)),
-)  # fmt: skip
+)
+_NAMES = headings("positions", "id")[1]
+_SHARE_COUNTS = pattern("positions", "share_count")
+_AMOUNT_CURRENCY = headings("positions", "amount_currency")[0]
 
 
 def _mostly(cells: list[str], test: Callable[[str], object]) -> bool:
@@ -117,12 +68,6 @@ def _is_currency(cell: str) -> bool:
 
 
 def _by_content(table: Table, claims: Claims) -> None:
-    across = [heading for heading in table.headings if code_of(heading) in WIDELY_QUOTED]
-    if len(across) > 1 and not any(meaning in FIGURES for meaning, _ in claims.values()):
-        raise RiskError(
-            f"{table.name} has a column for each currency ({list_some(across)}). Give each "
-            "position a row of its own, under the headings currency and amount."
-        )
     for place, heading in enumerate(table.headings):
         if place in table.stated or not (cells := table.sample(place)):
             continue
@@ -140,6 +85,7 @@ def _by_content(table: Table, claims: Claims) -> None:
             claims[place] = ("side", _WEAK)
         elif found := _content(squeeze(heading), claimed, cells):
             claims[place] = (found, _WEAK)
+    _two_legs(table, claims)
     _prefer_codes_to_names(table, claims)
     _currency_or_that_of_the_amount(table, claims)
     meanings = {meaning: place for place, (meaning, _) in claims.items()}
@@ -162,6 +108,8 @@ def _content(heading: str, claimed: str, cells: list[str]) -> str:
         return ""
     if _mostly(cells, is_number):
         return ""
+    if _mostly(cells, ISIN.fullmatch):
+        return "isin"
     if holds_sides("", cells):
         return "side"
     if all(len(cell) > 1 and kind_of(cell).type in OPTION_TYPES for cell in cells):
@@ -175,11 +123,70 @@ def _content(heading: str, claimed: str, cells: list[str]) -> str:
         return ""
     if _mostly(cells, lambda cell: side_of(cell)):
         return "side"
-    if _mostly(cells, lambda cell: len(cell) > 2 and kind_of(cell).type != UNKNOWN):
+    if _mostly(
+        cells, lambda cell: len(cell) > 2 and kind_of(cell).type not in (UNKNOWN, NOT_MODELLED)
+    ):
         # Lokata EUR 3M describes cash, but Akcje PKO must not pass for it.
         particular = _mostly(cells, lambda cell: re.search(r"\b[A-Z]{3}\b|\d", cell))
         return "id" if particular and all(kind_of(c).type == "cash" for c in cells) else "type"
     return "id" if claimed == "amount" else ""
+
+
+def _two_legs(table: Table, claims: Claims) -> None:
+    """Two columns of currencies and two of amounts, headed as bought and sold, or 1 and 2."""
+    filled = {p: cells for p in range(len(table.headings)) if (cells := table.sample(p))}
+    codes = [
+        p for p, cells in filled.items() if _mostly(cells, lambda c: code_of(c) in WIDELY_QUOTED)
+    ]
+    amounts = [
+        p
+        for p, cells in filled.items()
+        if _mostly(cells, is_number) and _is_leg_amount(table, p, claims)
+    ]
+    if (
+        len(codes) != 2
+        or len(amounts) != 2
+        or any(table.stated.get(p, "") not in ("", *LEGS) for p in codes + amounts)
+    ):
+        _lone_legs(table, claims)
+        return
+    legs = list(zip(codes, amounts, strict=True))
+    ways = [leg_of(table.headings[code]) or leg_of(table.headings[amount]) for code, amount in legs]
+    if set(ways) == {1, -1}:
+        bought, sold = legs[:: ways[0]]
+        found = dict(zip((*bought, *sold), LEGS, strict=True))
+    elif all(re.search(r"[12]\W*$", table.headings[place]) for place in amounts):
+        found = dict(
+            zip(
+                (*legs[0], *legs[1]), ("currency", "amount", "quote", "counter_amount"), strict=True
+            )
+        )
+    else:
+        return
+    claims.update({p: (meaning, -0.5) for p, meaning in found.items() if p not in table.stated})
+
+
+def _is_leg_amount(table: Table, place: int, claims: Claims) -> bool:
+    heading = table.headings[place]
+    if words_of(heading) & known("rate") or parse_heading(heading).unit:
+        return False
+    plain = recognise(re.sub(r"\(column \w+\)|[12]\W*$", "", heading), MEANINGS)
+    meaning = (claims.get(place) or plain or ("",))[0]
+    return bool(leg_of(heading)) or meaning in ("amount", "bought_amount", "sold_amount")
+
+
+def _lone_legs(table: Table, claims: Claims) -> None:
+    """Amounts bought and sold of one currency a row are its long and its short."""
+    meanings = {meaning for meaning, _ in claims.values()}
+    if "currency" in meanings and not {"bought_currency", "sold_currency"} & meanings:
+        turned = {"bought_amount": "long", "sold_amount": "short"}
+        claims.update(
+            {
+                p: (turned[m], r)
+                for p, (m, r) in claims.items()
+                if m in turned and p not in table.stated
+            }
+        )
 
 
 def _has_size(claims: Claims) -> bool:
@@ -268,8 +275,8 @@ def _symbol_or_name(table: Table, place: int) -> AmbiguityError:
 LAYOUT = Layout(
     MEANINGS,
     needs=(FIGURES,),
-    expects=(("currency", "symbol", "isin", "id"),),
-    figures=(*FIGURES, "strike", "volatility", "rate", "yield"),
+    expects=(("currency", "symbol", "isin", "id", "sold_amount"),),
+    figures=(*FIGURES, *TERMS),
     example="currency and amount",
     by_content=_by_content,
 )

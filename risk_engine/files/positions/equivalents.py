@@ -6,13 +6,14 @@ import numpy as np
 
 from risk_engine.errors import AmbiguityError, RiskError, list_some
 from risk_engine.files.cells.currencies import WIDELY_QUOTED, code_of, could_be
-from risk_engine.files.cells.text import Cells, each, fold, quoted, where
+from risk_engine.files.cells.text import each, fold, quoted, where
 from risk_engine.files.positions.amounts import Amounts
 from risk_engine.files.positions.columns import MEANINGS
 from risk_engine.files.positions.kinds import Kinds, words_in
 from risk_engine.files.tables.headings import parse_heading, recognise
 from risk_engine.files.tables.layout import is_summary
 from risk_engine.files.tables.table import Table
+from risk_engine.types import Bools
 
 _NAMES = {
     "zl": "PLN", "zlotych": "PLN", "zlote": "PLN", "zloty": "PLN", "zlotys": "PLN",
@@ -31,14 +32,14 @@ _ABOUT_SOMETHING_ELSE = re.compile(
 )
 
 
-def check_amount_currency(table: Table, kinds: Kinds, amounts: Amounts, quotes: Cells) -> None:
-    _check_column(table, kinds, quotes)
+def check_amount_currency(table: Table, kinds: Kinds, amounts: Amounts, restated: Bools) -> None:
+    """`restated` rows had their notional in the second currency of their pair."""
+    _check_column(table, kinds, restated)
     _check_marks(table, kinds, amounts)
     _check_titles(table, kinds, amounts)
 
 
-def _check_column(table: Table, kinds: Kinds, quotes: Cells) -> None:
-    """A notional in the second currency is not converted: its sign could belong to either."""
+def _check_column(table: Table, kinds: Kinds, restated: Bools) -> None:
     if "amount_currency" not in table:
         return
     written, held = words_in(table, "amount_currency"), kinds.currency
@@ -47,18 +48,16 @@ def _check_column(table: Table, kinds: Kinds, quotes: Cells) -> None:
     def why(row: int) -> str:
         if not stated[row]:
             return f"{quoted(written[row])} is not a currency. Write its ISO code, such as EUR."
-        if stated[row] == quotes[row]:
-            return (
-                f"The amount is in {stated[row]}, but a contract on {held[row]}/{quotes[row]} "
-                f"counts {held[row]}. Divide the amount by the strike, write {held[row]} here, "
-                f"and give the side, and any call or put, as they apply to {held[row]}."
-            )
         return (
             f"The amount is in {stated[row]}, but the row holds {held[row]}. Give the amount in "
             f"units of {held[row]}, and write {held[row]} here."
         )
 
-    table.flag((written != "") & (stated != held) & (kinds.symbol == ""), "amount_currency", why)
+    table.flag(
+        (written != "") & (stated != held) & (kinds.symbol == "") & ~restated,
+        "amount_currency",
+        why,
+    )
 
 
 def _check_marks(table: Table, kinds: Kinds, amounts: Amounts) -> None:
@@ -98,7 +97,11 @@ def _currency_stated(line: str) -> str:
 
 def _check_titles(table: Table, kinds: Kinds, amounts: Amounts) -> None:
     """A title's word for the currency counts unless the table itself says otherwise."""
-    if table.options.amounts_of == "row-currency" or "amount_currency" in table:
+    if "currency" not in table and "section" in table:  # each title is about its own rows
+        return
+    if table.options.amounts_of == "row-currency" or {"amount_currency", "sold_amount"} & set(
+        table.places
+    ):
         return
     for line in table.other_text:
         if not (code := _currency_stated(line)):

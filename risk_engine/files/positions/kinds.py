@@ -8,7 +8,14 @@ import numpy as np
 from risk_engine.files.cells.currencies import HUNDREDTHS, WIDELY_QUOTED, code_of, could_be, pair_of
 from risk_engine.files.cells.numbers import DASHES
 from risk_engine.files.cells.text import Cells, each, quoted, squeeze, where
-from risk_engine.files.positions.words import MONEY_MARKET, OPTION, UNKNOWN, kind_of
+from risk_engine.files.positions.words import (
+    MONEY_MARKET,
+    NOT_MODELLED,
+    OPTION,
+    SWAP,
+    UNKNOWN,
+    kind_of,
+)
 from risk_engine.files.tables.table import Table
 from risk_engine.inputs.portfolio import CONTRACT_TYPES, OPTION_TYPES
 from risk_engine.types import Bools, Ints
@@ -79,7 +86,7 @@ def _types(table: Table) -> tuple[Cells, Ints]:
     )
     table.flag(types == OPTION, "type", "Say which option this is: write call or put.")
     table.flag(
-        types == UNKNOWN,
+        (types == NOT_MODELLED) | (types == UNKNOWN) | (types == SWAP),
         "type",
         lambda row: (
             f"{quoted(written[row])} is not a type that can be measured. Use cash, share, "
@@ -173,7 +180,8 @@ def _split_pairs(table: Table, kinds: Kinds) -> None:
         return
     quotes = each(pairs, lambda pair: pair[4:])
     table.flag(
-        paired & (~kinds.are(*CONTRACT_TYPES, OPTION, UNKNOWN) | (kinds.symbol != "")),
+        paired
+        & (~kinds.are(*CONTRACT_TYPES, OPTION, SWAP, NOT_MODELLED, UNKNOWN) | (kinds.symbol != "")),
         "currency",
         lambda row: (
             f"{pairs[row]} is a pair, which only a forward or an option on a currency can "

@@ -1,29 +1,32 @@
-"""Read a positions file, with every check that needs no market data."""
+"""Read one table of positions, with every check that needs no market data."""
 
 import unicodedata
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass
+from datetime import date
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from risk_engine.errors import RiskError, list_some
-from risk_engine.files.cells.currencies import code_of, could_be
+from risk_engine.errors import AmbiguityError, Question, RiskError, list_some
+from risk_engine.files.cells.currencies import CODES, code_of, could_be
+from risk_engine.files.cells.dates import is_date
 from risk_engine.files.cells.numbers import spell
-from risk_engine.files.cells.text import Cells, each, where
-from risk_engine.files.log import Log
-from risk_engine.files.options import AS_FOUND, ReadOptions
+from risk_engine.files.cells.text import Cells, each, fold, has_digit, where
+from risk_engine.files.positions import deals, evidence
 from risk_engine.files.positions.amounts import Amounts, read_amounts
 from risk_engine.files.positions.columns import LAYOUT
 from risk_engine.files.positions.equivalents import check_amount_currency
 from risk_engine.files.positions.kinds import Kinds, read_kinds, words_in
-from risk_engine.files.positions.rows import keep_positions
+from risk_engine.files.positions.listed_options import expand_codes
+from risk_engine.files.positions.rows import StatedTotal, drop_notes, drop_totals
+from risk_engine.files.positions.swaps import split_swaps
 from risk_engine.files.positions.unread import doubts_about_unread
+from risk_engine.files.positions.words import phrase
 from risk_engine.files.sizes import check_size
-from risk_engine.files.source import Source, as_holdings
 from risk_engine.files.tables.headings import parse_heading
-from risk_engine.files.tables.layout import open_table, refuse_without
+from risk_engine.files.tables.layout import refuse_without
 from risk_engine.files.tables.rates import needs_percent_sign, read_rates, read_volatilities
 from risk_engine.files.tables.table import Table
 from risk_engine.inputs.portfolio import (
@@ -36,21 +39,37 @@ from risk_engine.inputs.portfolio import (
 )
 
 
-def read_positions(
-    source: Source, *, base: str = "PLN", options: ReadOptions = AS_FOUND, log: Log | None = None
-) -> Portfolio:
-    """Raises `BadRowsError` with every bad row, unless `options` says to leave them out.
+@dataclass(frozen=True, eq=False)
+class ReadTable:
+    """`frame` has a portfolio's columns, and the rows that `table.problems` are about too.
 
-    `base` is the default currency of shares and strikes. `log` receives how the file was read.
+    unquoted: the symbols whose currency is only assumed.
     """
-    table = open_table(as_holdings(source), LAYOUT, options, log)
+
+    table: Table
+    frame: pd.DataFrame
+    totals: list[StatedTotal]
+    unquoted: tuple[str, ...]
+
+
+def read_table(table: Table, base: str, as_of: date | None) -> ReadTable:
+    """`base` is the default currency of shares and strikes, and `as_of` the title's date."""
     check_size(table.name, len(table), "positions")
-    keep_positions(table)
+    drop_notes(table)
+    deals.restate_legs(table, base)
+    totals = drop_totals(table)
+    evidence.types_from_titles(table)
+    sizes = _in_plain_columns(table, base, as_of)
+    if not len(table):
+        return ReadTable(table, no_positions("").table, totals, ())
     kinds = read_kinds(table)
     amounts = read_amounts(table, kinds)
-    _fill_currencies(table, kinds, amounts, base)
-    quotes = _quotes(table, kinds, base)
-    check_amount_currency(table, kinds, amounts, quotes)
+    amounts.values = amounts.values * sizes
+    _refuse_unnamed_holdings(table, kinds)
+    unquoted = _fill_currencies(table, kinds, amounts, base)
+    quotes, terms = _quotes(table, kinds, base), _terms(table, kinds)
+    restated = deals.restate_notionals(table, kinds, amounts, quotes, terms["strike"])
+    check_amount_currency(table, kinds, amounts, restated)
     ids = table.text("id")
     ids = np.where(ids == "--", "", ids)
     columns = {
@@ -61,17 +80,41 @@ def read_positions(
         "symbol": kinds.symbol,
         "amount": amounts.values,
         "quote": quotes,
-        **_terms(table, kinds),
-        "date": _snapshot_dates(table),
+        **terms,
+        "date": _snapshot_dates(table, kinds),
     }
-    good = table.good_rows()
     frame = _frame(columns, table.lines)
-    unread = doubts_about_unread(table, kinds, amounts.values, quotes)
-    warnings = (*table.warnings, *unread, *_doubts_about_dates(table, frame))
-    portfolio = Portfolio(frame, table.name)
-    if not good.all():
-        portfolio = portfolio.leaving_out(table.lines[~good].tolist())
-    return replace(portfolio, warnings=(*portfolio.warnings, *warnings))
+    table.warnings += doubts_about_unread(table, kinds, amounts.values, quotes)
+    table.warnings += _doubts_about_dates(table, frame)
+    return ReadTable(table, frame, totals, unquoted)
+
+
+def _in_plain_columns(table: Table, base: str, as_of: date | None) -> np.ndarray:
+    """Bring every row to one position of a known type. Gives each one's contract size."""
+    split_swaps(table, as_of)
+    deals.find_strikes(table)
+    deals.join_leg_rows(table, base)
+    evidence.drop_unmodelled(table)
+    evidence.ask_about_types(table)
+    return expand_codes(table)
+
+
+def _refuse_unnamed_holdings(table: Table, kinds: Kinds) -> None:
+    """Among shares, a quantity with a price is of something, even where its name is blank."""
+    if "quantity" not in table or not (kinds.symbol != "").any():
+        return
+    for place in _price_columns(table):
+        priced = where(table.raw(place), lambda cell: (n := spell(cell)) and n.point not in (0, 1))
+        table.flag(
+            priced & kinds.are("cash") & ~kinds.typed,
+            "symbol" if "symbol" in table else "isin",
+            "The row has a quantity and a price, but names nothing. Give its symbol, or the type "
+            "cash.",
+        )
+
+
+def _price_columns(table: Table) -> list[int]:
+    return [p for p in table.unread() if phrase("price").search(fold(table.headings[p]))]
 
 
 def no_positions(name: str) -> Portfolio:
@@ -96,7 +139,9 @@ def _frame(columns: dict[str, np.ndarray], lines: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame({**series, "line": lines.astype(np.int64)})
 
 
-def _fill_currencies(table: Table, kinds: Kinds, amounts: Amounts, base: str) -> None:
+def _fill_currencies(table: Table, kinds: Kinds, amounts: Amounts, base: str) -> tuple[str, ...]:
+    """Gives the symbols that are taken as quoted in the base, for want of any word on it."""
+    unquoted: tuple[str, ...] = ()
     listed = kinds.symbol != ""
     currencies = np.where(listed & (kinds.currency == ""), kinds.quote, kinds.currency)
     if "amount_currency" in table:
@@ -105,18 +150,36 @@ def _fill_currencies(table: Table, kinds: Kinds, amounts: Amounts, base: str) ->
     marked = each(amounts.units, code_of)
     currencies = np.where((currencies == "") & ~listed, marked, currencies)
     if (blank := currencies == "").any():
+        titled = evidence.currencies_from_titles(table)
         if default := _currency_of_the_file(table, base):
             currencies[blank] = default
+        elif "currency" not in table and (titled[blank] != "").all():
+            currencies[blank] = titled[blank]
+            table.assume(
+                f"By its title, {table.name} is in {list_some(dict.fromkeys(titled[blank]))}."
+            )
         elif not {"currency", "symbol", "isin"} & set(table.places) and blank.all():
-            refuse_without(table, LAYOUT, "currency")
+            _ask_for_the_currency(table)
         elif (blank & listed).any():
             currencies[blank & listed] = base
+            unquoted = tuple(dict.fromkeys(kinds.symbol[blank & listed]))
             lines = list_some(table.lines[blank & listed])
-            table.log.note(f"Shares without a currency are quoted in {base}: line {lines}.")
+            table.log.note(
+                f"Shares without a currency are quoted in {base}, unless their prices say "
+                f"otherwise: line {lines}."
+            )
     table.flag(
         currencies == "", "currency", "The currency is missing. Write its code, such as EUR."
     )
     kinds.currency = currencies
+    return unquoted
+
+
+def _ask_for_the_currency(table: Table) -> None:
+    if any(set(map(code_of, table.sample(place))) & CODES for place in table.unread()):
+        refuse_without(table, LAYOUT, "currency")
+    text = f"{table.name} has no column for the currency. If all its amounts are in one, say which."
+    raise AmbiguityError(text, "currency", (), typed="EUR")
 
 
 def _currency_of_the_file(table: Table, base: str) -> str:
@@ -161,12 +224,14 @@ def _quotes(table: Table, kinds: Kinds, base: str) -> Cells:
         ),
     )
     if (defaulted := on_currency & ~stated).any():
-        table.log.note(f"Strikes are in {base}: line {list_some(table.lines[defaulted])}.")
+        table.assume(
+            f"Strikes in {table.name} are in {base}: line {list_some(table.lines[defaulted])}."
+        )
     return quotes
 
 
 def _terms(table: Table, kinds: Kinds) -> dict[str, np.ndarray]:
-    """Strike, maturity, volatility, rate and yield. Only contracts have them."""
+    """Strike, maturity, volatility, rate and yield. Cash has a due date at most."""
     contract, plain = kinds.are(*CONTRACT_TYPES), kinds.are("cash", "share")
     strikes = table.numbers("strike")
     table.flag(
@@ -182,7 +247,14 @@ def _terms(table: Table, kinds: Kinds) -> dict[str, np.ndarray]:
         "strike",
         lambda row: f"A {kinds.type[row]} needs a strike above zero: the agreed price of one unit.",
     )
-    maturities = table.dates("maturity", contract)
+    maturities = table.dates(
+        "maturity",
+        contract
+        | (
+            kinds.are("cash")
+            & where(table.raw("maturity"), lambda cell: is_date(cell, numbers_too=True))
+        ),
+    )
     table.flag(
         contract & np.isnat(maturities),
         "maturity",
@@ -195,25 +267,12 @@ def _terms(table: Table, kinds: Kinds) -> dict[str, np.ndarray]:
         "rate": read_rates(table, "rate", contract),
         "yield": read_rates(table, "yield", contract),
     }
-    _note_unused_terms(table, kinds, plain)
-    return terms
-
-
-def _note_unused_terms(table: Table, kinds: Kinds, plain: np.ndarray) -> None:
     for column in ("maturity", "volatility", "rate", "yield"):
-        if column not in table:
-            continue
-        given = plain & where(table.raw(column), lambda cell: any(map(str.isdigit, cell)))
-        if not given.any():
-            continue
-        lines = list_some(table.lines[given])
-        table.log.note(f"{table.heading(column)} plays no part for cash or shares: line {lines}.")
-        if column == "maturity" and (untyped := given & ~kinds.typed).any():
-            table.warnings.append(
-                f"Rows of {table.name} with a maturity but no type are measured as held today "
-                f"(line {list_some(table.lines[untyped])}). If they are contracts, give their "
-                "type and strike."
-            )
+        unused = np.isnat(maturities) if column == "maturity" else plain
+        if (given := unused & plain & where(table.raw(column), has_digit)).any():
+            lines = list_some(table.lines[given])
+            table.log.note(f"{table.heading(column)} plays no part on line {lines}.")
+    return terms
 
 
 def _books(table: Table) -> Cells:
@@ -230,7 +289,9 @@ def _books(table: Table) -> Cells:
     return each(books, united.__getitem__)
 
 
-def _snapshot_dates(table: Table) -> np.ndarray:
+def _snapshot_dates(table: Table, kinds: Kinds) -> np.ndarray:
+    if _dates_are_no_snapshots(table, kinds):
+        table.consumed.add(table.places.pop("date"))
     days = table.dates("date")
     if not np.isnat(days).all():
         table.flag(
@@ -240,6 +301,40 @@ def _snapshot_dates(table: Table) -> np.ndarray:
             "too, or have the column ignored.",
         )
     return days
+
+
+def _dates_are_no_snapshots(table: Table, kinds: Kinds) -> bool:
+    """Where nothing is held on two dates, they may be those of quotes, invoices or trades."""
+    if (
+        "date" not in table
+        or table.places["date"] in table.stated
+        or len(set(table.raw("date"))) < 2
+    ):
+        return False
+    heading = table.heading("date")
+    if len(set(kinds.symbol) - {""}) == len(table) and _price_columns(table):
+        table.assume(f"In {table.name}, {heading} dates each price, and the rows are one book.")
+        return True
+    names = table.raw("id") + kinds.symbol
+    if evidence.is_own_layout(table) or not (
+        "maturity" in table or len(set(names) - {""}) == len(table)
+    ):
+        return False
+    held = (
+        pd.Series(table.raw("date"))
+        .groupby(names + kinds.currency + table.raw("maturity"))
+        .nunique()
+    )
+    if (held > 1).mean() > 0.5:
+        return False
+    question = Question(
+        f"dates:{fold(heading)}",
+        f"{table.name}: is {heading} the date of each invoice or trade, or that of a daily "
+        "snapshot of the whole book?",
+        {"trades": "Of each row: all rows are one book", "snapshots": "Of a snapshot"},
+    )
+    everywhere = np.ones(len(table), dtype=bool)
+    return table.ask(question, everywhere, "date", "Say what this date is.") != "snapshots"
 
 
 def _doubts_about_dates(table: Table, frame: pd.DataFrame) -> list[str]:

@@ -2,60 +2,111 @@
 
 import re
 from collections import defaultdict
+from copy import copy
+from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
-from risk_engine.errors import RiskError, list_some
+from risk_engine.errors import list_some
 from risk_engine.files.cells.currencies import code_of, could_be
 from risk_engine.files.cells.dates import is_date
-from risk_engine.files.cells.numbers import is_number, spell
+from risk_engine.files.cells.numbers import is_blank, is_number, spell
 from risk_engine.files.cells.text import Cells, fold, quoted, where
 from risk_engine.files.positions.amounts import read_amounts
-from risk_engine.files.positions.columns import FIGURES
+from risk_engine.files.positions.columns import FIGURES, ISIN, TERMS
+from risk_engine.files.positions.facts import is_about_rates, is_fact
 from risk_engine.files.positions.kinds import Kinds, read_kinds, words_in
-from risk_engine.files.positions.words import UNKNOWN, kind_of, mentions_short_side
+from risk_engine.files.positions.words import NOT_MODELLED, UNKNOWN, kind_of, known, words_of
 from risk_engine.files.tables.layout import SUMMARY_WORDS, is_summary, skip_notes
+from risk_engine.files.tables.splitting import has_currency
 from risk_engine.files.tables.table import Table
 from risk_engine.types import Bools, Floats
 
-_TOTAL_HINT = re.compile(r"total|sum|razem|og[oó][lł]em|[lł][aą]cznie")
-_NOT_LABELS = (*FIGURES, "strike", "volatility", "rate", "yield")
+_TOTAL_HINT = re.compile(r"total|sum|razem|og[oó][lł]em|[lł][aą]cznie|net|saldo|luka")
+_NOT_LABELS = (*FIGURES, *TERMS)
+_SECTIONS = known("owned", "owed", "incoming", "outgoing", "share_title", "long", "short")
+_MOST_ROWS_SEARCHED = 10_000
 
 
-def keep_positions(table: Table) -> None:
+@dataclass(frozen=True)
+class StatedTotal:
+    """A total that the file prints. `currency` is empty if it names none."""
+
+    line: int
+    currency: str
+    amount: float
+    agrees: bool
+
+
+def drop_notes(table: Table) -> None:
+    """Leave the rows that try to be positions. Titles among them become each row's `section`."""
     data = where(table.raw("currency"), could_be) | where(table.raw("amount_currency"), could_be)
     data |= where(table.raw("symbol"), lambda cell: re.fullmatch(r"\s*[^\s:]+\s*", cell))
     figures = [table.raw(column) for column in FIGURES if column in table]
     for row in np.flatnonzero(~data):
-        data[row] = any(_tries_to_be_a_number(cells[row]) for cells in figures)
-    _refuse_sections_by_side(table, data)
+        cells = table.cells[row].tolist()
+        data[row] = any(_tries_to_be_a_number(c[row]) for c in figures) or could_be_position(cells)
+    # A lone word, even in the column of symbols, that says which way the rows under it go.
+    for row in np.flatnonzero(data & np.all([cells == "" for cells in figures], axis=0)):
+        filled = [cell for cell in table.cells[row] if not is_blank(cell)]
+        data[row] = not (
+            len(filled) == 1 and len(filled[0]) > 5 and words_of(filled[0]) & _SECTIONS
+        )
+    stated = _states_a_fact(table)
+    table.skip(stated, "own funds or rates")
+    data = data[~stated]
+    _derive_sections(table, data)
     skip_notes(table, data)
     table.skip(_empty_holdings(table), "empty")
-    table.skip(_totals(table), "totals")
-    if not len(table):
-        raise RiskError(f"{table.name} has no positions under its headings, only totals or notes.")
+
+
+def drop_totals(table: Table) -> list[StatedTotal]:
+    found: list[StatedTotal] = []
+    table.skip(_totals(table, found), "totals")
+    return found
+
+
+def could_be_position(cells: list[str]) -> bool:
+    """A figure beside a currency or an ISIN, in a row that does not call itself something else."""
+    numbers = [number for cell in cells if (number := spell(cell))]
+    marked = any(number.unit for number in numbers)
+    if not numbers or not (marked or has_currency(cells) or any(map(ISIN.fullmatch, cells))):
+        return False
+    return not any(is_summary(cell) or is_fact(cell) for cell in cells)
+
+
+def _states_a_fact(table: Table) -> Bools:
+    """Own funds, or a row of exchange rates, among or under the positions."""
+    labels = table.raw(0) if len(table) < _MOST_ROWS_SEARCHED else table.raw("none")
+    facts = where(labels, is_fact)
+    # In a balance sheet, own funds are a liability in the base like any other.
+    return facts & (where(labels, is_about_rates) | ~where(table.raw("currency"), could_be))
+
+
+def _derive_sections(table: Table, data: Bools) -> None:
+    sections, title = np.full(len(table), "", dtype=object), ""
+    starts = np.flatnonzero(~data[:-1] & data[1:]) + 1
+    for start in starts:
+        first = start
+        while first and not data[first - 1]:
+            first -= 1
+        lines = (" ".join(filter(None, row)).strip() for row in table.cells[first:start].tolist())
+        titles = [line for line in lines if _is_title(line) and line not in table.titles]
+        title = " ".join(titles) or title
+        sections[start:] = title
+    if title:
+        table.derive("section", sections)
+        table.cells[~data, table.places["section"]] = ""
+
+
+def _is_title(line: str) -> bool:
+    remark = line.startswith(("#", "//")) or words_of(line) & known("page") or is_summary(line)
+    return any(map(str.isalpha, line)) and len(line.split()) <= 8 and not remark
 
 
 def _tries_to_be_a_number(cell: str) -> bool:
     return is_number(cell) or bool(re.match(r"\s*(#\S|[-(]?\d)", cell) and not is_date(cell))
-
-
-def _refuse_sections_by_side(table: Table, data: Bools) -> None:
-    """Amounts under a title such as Liabilities would all be taken as long."""
-    if {"side", "short"} & set(table.places):
-        return
-    amounts = table.raw(next(column for column in FIGURES if column in table))
-    titles = {
-        int(row) + 1: " ".join(table.cells[row]) for row in np.flatnonzero(~data[:-1] & data[1:])
-    }
-    for row, title in {0: "".join(table.other_text[-1:]), **titles}.items():
-        below = spell(amounts[row])
-        unsigned = below and (below.point > 0 or below.comma > 0)
-        if unsigned and mentions_short_side(title) and not kind_of(table.raw("type")[row]).sign:
-            raise RiskError(
-                f"{table.name}, line {table.lines[row]}: the amounts under {quoted(title)} have no "
-                "minus sign and would count as long. Make them negative, or add a side column."
-            )
 
 
 def _empty_holdings(table: Table) -> Bools:
@@ -63,11 +114,11 @@ def _empty_holdings(table: Table) -> Bools:
     if not {"quantity", "value", "type"} <= set(table.places):
         return np.zeros(len(table), dtype=bool)
     worthless = where(table.raw("value"), lambda cell: (n := spell(cell)) and n.point == 0)
-    other = where(table.text("type"), lambda cell: kind_of(cell).type == UNKNOWN)
+    other = where(table.text("type"), lambda cell: kind_of(cell).type in (UNKNOWN, NOT_MODELLED))
     return worthless & other & (words_in(table, "quantity") == "")
 
 
-def _totals(table: Table) -> Bools:
+def _totals(table: Table, found: list[StatedTotal]) -> Bools:
     labels, symbols = _total_labels(table), words_in(table, "symbol")
     # Total SA, with its ticker, is a share.
     labelled = (labels != "") & where(symbols, lambda symbol: not symbol or is_summary(symbol))
@@ -77,16 +128,32 @@ def _totals(table: Table) -> Bools:
     unlabelled &= ("currency" in table or "symbol" in table) and len(table) > 2
     if not (labelled.any() or unlabelled.any()):
         return labelled
-    # A trial reading: the rows that remain are read again, and their faults found then.
-    problems, warnings = list(table.problems), list(table.warnings)
-    kinds = read_kinds(table)
-    amounts = read_amounts(table, kinds).values
-    table.problems, table.warnings = problems, warnings
-    sided = "side" in table or bool(kinds.sign.any())
-    whole = np.nansum(amounts[~labelled & ~unlabelled])
-    totals = labelled & _add_up(amounts, kinds.currency, labelled | unlabelled, sided)
-    totals |= unlabelled & _close(amounts, whole)
-    return totals | _unproven_totals(table, kinds, labels, labelled & ~totals, amounts)
+    suspects, dates = labelled | unlabelled, table.raw("maturity") + table.raw("date")
+    kinds, amounts, unsigned = trial_reading(table, suspects)
+    sums = _add_up(amounts, unsigned, kinds.currency, dates, suspects)
+    totals = labelled & sums | unlabelled & _close(unsigned, np.nansum(amounts[~suspects]))
+    totals |= _unproven_totals(table, kinds, labels, labelled & ~totals, amounts)
+    found += [
+        StatedTotal(
+            int(table.lines[row]),
+            code_of(kinds.currency[row]),
+            unsigned[row],
+            bool(sums[row] or unlabelled[row]),
+        )
+        for row in np.flatnonzero(totals & ~np.isnan(amounts))
+    ]
+    return totals
+
+
+def trial_reading(table: Table, totals: Bools | bool = False) -> tuple[Kinds, Floats, Floats]:
+    """Kinds, and amounts with their sides and as written. Faults are found when it is read anew."""
+    trial = copy(table)
+    trial.problems, trial.warnings, trial.assumptions, trial.questions = [], [], [], {}
+    trial.log, trial.places = replace(table.log, notes=[], rows=[]), dict(table.places)
+    kinds = read_kinds(trial)
+    # A net total that is negative does not show that the rows above it are signed.
+    amounts = read_amounts(trial, replace(kinds, type=np.where(totals, "total", kinds.type)))
+    return kinds, amounts.values, amounts.written
 
 
 def _close(amounts: Floats, sums: Floats | float) -> Bools:
@@ -102,38 +169,53 @@ def _total_labels(table: Table) -> Cells:
     for place in sorted(named | ({0, 1} & set(range(len(table.headings))) - figures), reverse=True):
         cells = table.raw(place)
         if _TOTAL_HINT.search(" ".join(cells.tolist()).lower()):
-            found = where(cells, lambda c: _TOTAL_HINT.search(c.lower()) and is_summary(c))
+            found = where(
+                cells, lambda c: _TOTAL_HINT.search(c.lower()) and (is_summary(c) or _is_net(c))
+            )
             labels = np.where(found, cells, labels)
     return labels
 
 
-def _add_up(amounts: Floats, currencies: Cells, suspects: Bools, sided: bool) -> Bools:
-    """Which suspects equal the sum of their section or of the file, in all or in one currency.
+def _is_net(label: str) -> bool:
+    words = words_of(label)
+    return bool(words & known("net")) and words <= known("net", "held") | {
+        "exposure",
+        "ekspozycja",
+        "open",
+        "flow",
+    }
 
-    Where a side gives the signs, the file's own sum may be of the amounts without them.
+
+def _add_up(
+    amounts: Floats, written: Floats, currencies: Cells, dates: Cells, suspects: Bools
+) -> Bools:
+    """Which suspects equal the sum of their section or of the file: of all rows, or of those in
+    their currency, on their date, or both.
+
+    Where a side gives the signs, the file's own sum may be of the amounts as written.
     """
-    whole: defaultdict[tuple[str, bool], float] = defaultdict(float)
+    whole: defaultdict[tuple[str, str], Floats] = defaultdict(lambda: np.zeros(2))
     section = whole.copy()
-    sums_at: dict[int, list[float]] = {}
+    sums_at: dict[int, list[Floats]] = {}
 
-    def keys(row: int) -> list[tuple[str, bool]]:
-        return [(name, gross) for name in {"", currencies[row]} for gross in {False, sided}]
+    def keys(row: int) -> list[tuple[str, str]]:
+        return list(product({"", currencies[row]}, {"", dates[row]}))
 
     closed = False
-    for row, amount in enumerate(np.nan_to_num(amounts).tolist()):
+    for row, both in enumerate(np.nan_to_num(np.column_stack([amounts, written]))):
         if suspects[row]:
-            sums_at[row] = [sums[key] for sums in (whole, section) for key in keys(row)]
+            sums_at[row] = [sums[key].copy() for sums in (whole, section) for key in keys(row)]
             closed = True
             continue
         if closed:
-            section, closed = defaultdict(float), False
+            section, closed = defaultdict(lambda: np.zeros(2)), False
         for key in keys(row):
-            for sums in (whole, section):
-                sums[key] += abs(amount) if key[1] else amount
+            whole[key] += both
+            section[key] += both
     matches = np.zeros(len(amounts), dtype=bool)
     for row, candidates in sums_at.items():
         candidates += [whole[key] for key in keys(row)]
-        matches[row] = _close(amounts[row], np.array(candidates)).any()
+        matches[row] = _close(written[row], np.array(candidates)).any()
     return matches
 
 
@@ -142,6 +224,7 @@ def _unproven_totals(
 ) -> Bools:
     """Of rows called a total that are no sum, those that could not be positions either."""
     plainly = where(labels, _says_only_total)
+    rows = rows & where(labels, is_summary)  # Net position may well be the only row
     listed, in_currency = kinds.symbol != "", where(kinds.currency, code_of)
     totals = rows & (np.isnan(amounts) | ~(listed | in_currency | bool(table.options.currency)))
     doubtful = rows & ~totals & ~(listed & (kinds.typed | in_currency | ~plainly))

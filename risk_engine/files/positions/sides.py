@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from risk_engine.errors import list_some
+from risk_engine.errors import Question, list_some
 from risk_engine.files.cells.text import each, fold, quoted, where
 from risk_engine.files.positions.words import INVOICE, is_side_word, side_of, trade_of
 from risk_engine.files.tables.table import Table
@@ -16,6 +16,8 @@ _CODES = (
     ("b", "s"), ("l", "s"), ("k", "s"), ("d", "k"), ("r", "p"), ("a", "p"), ("a", "l"), ("n", "z"),
     ("ar", "ap"),
 )  # fmt: skip
+SIDES = {"long": "Long: ours, bought, or owed to us", "short": "Short: sold, or owed by us"}
+SIGNS = {"long": 1, "short": -1}
 _FLOWS = ("p", "pay", "r", "rec", "recv", "receive")
 
 
@@ -70,11 +72,13 @@ def read_sides(table: Table, options: Bools) -> Ints:
         return np.nan if found is None else found
 
     sides = each(written, side, float)
-    table.flag(
-        np.isnan(sides),
-        "side",
-        lambda row: f"{quoted(written[row])} does not say which side it is. Write long or short.",
-    )
+    for word in dict.fromkeys(written[np.isnan(sides)]):
+        rows, problem = written == word, f"{quoted(word)} does not say which side it is."
+        question = Question(
+            f"side:{fold(word) or 'sign'}", f"{table.name}: {problem} Is it long or short?", SIDES
+        )
+        answer = table.ask(question, rows, "side", f"{problem} Write long or short.")
+        sides[rows] = SIGNS.get(answer, 0)
     table.flag(
         options & where(written, lambda cell: _code(cell) in _FLOWS),
         "side",

@@ -43,12 +43,13 @@ _OTHER_CURRENCY = phrases(
 
 
 def doubts_about_unread(table: Table, kinds: Kinds, amounts: Floats, quotes: Cells) -> list[str]:
-    unsigned = "side" not in table and not ((amounts < 0).any() and (amounts > 0).any())
-    read, doubts, figures = {*table.places.values(), *table.stated}, [], []
+    unsigned = "side" not in table and not (amounts < 0).any()
+    unsigned |= "side" not in table and not (amounts > 0).any() and not table.assumptions
+    unread, doubts, figures = table.unread(), [], []
     only_cash = kinds.are("cash").all()
     in_currency = recognise(table.heading("amount"), MEANINGS) == ("amount", 0)
     for place, heading in enumerate(table.headings):
-        if place in read or is_remark(heading) or not (cells := table.sample(place, _SAMPLE)):
+        if place not in unread or is_remark(heading) or not (cells := table.sample(place, _SAMPLE)):
             continue
         opening = f"The column {heading} of {table.name} was not read"
         if _MAY_CHANGE_THE_MEANING.fullmatch(squeeze(heading)):

@@ -1,56 +1,46 @@
 """The words in which files say what a position is and which way it goes."""
 
 import re
+from functools import cache
 from typing import NamedTuple
 
+from risk_engine.files import vocabulary
 from risk_engine.files.cells.text import fold
 
 
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
+@cache
+def known(*names: str) -> frozenset[str]:
+    """The vocabulary's words of those names, in all languages."""
+    return frozenset().union(*(vocabulary.words("positions", name) for name in names))
 
 
-_OWED_TO_US = _words("asset assets aktywa aktywo receivable receivables naleznosc naleznosci")
-_OWED_BY_US = _words(
-    "liability liabilities pasywa pasywo payable payables zobowiazanie zobowiazania"
-)
-_LONG = _OWED_TO_US | _words(
-    """long buy bought purchase purchased kupno zakup kupiona kupiony kupione nabyta dluga dlugi
-    dlugie inflow inflows wplyw wplywy receive rec recv incoming"""
-)
-_SHORT = _OWED_BY_US | _words(
-    """short sell sold sale written sprzedaz sprzedana sprzedany sprzedane wystawiona krotka krotki
-    krotkie outflow outflows wyplyw wyplywy pay outgoing"""
-)
+@cache
+def phrase(name: str) -> re.Pattern[str]:
+    """A pattern of the vocabulary, to search `fold`ed text with."""
+    return re.compile(rf"\b(?:{vocabulary.pattern('positions', name)})\b")
+
+
+def words_of(text: str) -> set[str]:
+    return set(fold(text).split())
+
+
+_LONG, _SHORT = known("owned", "long"), known("owed", "short")
 # These say what was done with the goods on an invoice, and the money goes the other way.
-_TRADES = {
-    **dict.fromkeys(_words("purchase purchases buy kupno zakup zakupu zakupowa kosztowa"), "buy"),
-    **dict.fromkeys(_words("sale sales sell sprzedaz sprzedazy sprzedazowa przychodowa"), "sell"),
-}
-INVOICE = re.compile(r"\b(invoices?|faktur[ay]?|fv)\b")
+_TRADES = dict.fromkeys(known("invoice_buy"), "buy") | dict.fromkeys(known("invoice_sell"), "sell")
+INVOICE = phrase("invoice")
 _LETTERS = {"b": 1, "l": 1, "d": 1, "+": 1, "1": 1, "+1": 1, "s": -1, "-": -1, "-1": -1}
 
-_CASH = _words(
-    """cash gotowka currency waluta waluty fx spot deposit deposits depozyt depozyty lokata lokaty
-    loan loans kredyt kredyty account rachunek konto nostro balance saldo pieniezne"""
+_CASH, _SHARE, _FORWARD, _OPTION = map(known, ("cash", "share", "forward", "option"))
+_TERM, _ABOUT_A_CONTRACT = known("term"), known("about_a_contract")
+_RIGHTS = dict.fromkeys(known("call"), "call") | dict.fromkeys(known("put"), "put")
+_NOT_MODELLED, _ANY_CASH = (
+    known("not_modelled"),
+    known("cash", "either_way") - known("only_currency"),
 )
-_SHARE = _words(
-    """share shares stock stocks equity equities akcja akcje akcji etf etfs fund funds fundusz
-    index indeks commodity towar adr reit"""
-)
-_FORWARD = _words("forward forwards fwd outright ndf")
-_OPTION = _words("option options opcja opcje")
-_RIGHTS = {"call": "call", "calls": "call", "c": "call", "kupna": "call"} | {
-    "put": "put", "puts": "put", "p": "put", "sprzedazy": "put",
-}  # fmt: skip
-_ABOUT_A_CONTRACT = _words(
-    "fx currency european europejska vanilla plain walutowa walutowy contract kontrakt transakcja"
-)
-_NOT_MODELLED = _words("future futures swap swaps bond bonds obligacja obligacje cfd warrant")
-_NOT_MODELLED |= _words("derivative derivatives pochodne pochodny")
-_SAYS_ONLY_CURRENCY = _words("fx currency waluta waluty spot")
+_JUST_CASH, _ABOUT_A_SIDE = known("cash", "about_cash"), known("about_a_side")
 
-OPTION, UNKNOWN, MONEY_MARKET = "option", "unknown", "money market"
+OPTION, SWAP, MONEY_MARKET = "option", "FX swap", "money market"
+NOT_MODELLED, UNKNOWN = "not modelled", "unknown"
 
 
 class Kind(NamedTuple):
@@ -66,27 +56,30 @@ def kind_of(cell: str) -> Kind:
     if "term" in words:
         longs, shorts = longs - {"long"}, shorts - {"short"}
     rest = words - longs - shorts
-    if (longs and shorts) or rest & _NOT_MODELLED:
-        return Kind(UNKNOWN)
-    return Kind(_type_of(rest), bool(longs) - bool(shorts))
+    if rest & known("swap") and rest - known("swap") and rest <= known("swap") | _ABOUT_A_CONTRACT:
+        return Kind(SWAP)
+    if rest & _NOT_MODELLED or {"fixed", "income"} <= rest:
+        return Kind(NOT_MODELLED)
+    return Kind(UNKNOWN) if longs and shorts else Kind(_type_of(rest), bool(longs) - bool(shorts))
 
 
 def _type_of(words: set[str]) -> str:
     if not words or words == {"n", "a"}:
         return ""
     rights = {_RIGHTS[word] for word in words & set(_RIGHTS)}
-    forward = words & _FORWARD or ({"terminowa", "terminowy"} & words and not words & _CASH)
+    forward = words & _FORWARD or (words & _TERM and not words & _ANY_CASH)
     if rights or words & _OPTION or forward:
         # Any further word may make it another product: a call spread, a barrier option.
-        known = _ABOUT_A_CONTRACT | _SHARE | {"terminowa", "terminowy"}
-        known |= _FORWARD if forward else _OPTION | set(_RIGHTS)
-        if words - known or len(rights) > 1:
-            return UNKNOWN
+        usual = (
+            _ABOUT_A_CONTRACT | _SHARE | _TERM | (_FORWARD if forward else _OPTION | set(_RIGHTS))
+        )
+        if words - usual or len(rights) > 1:
+            return NOT_MODELLED
         return "forward" if forward else rights.pop() if rights else OPTION
     if {"money", "market"} <= words:
         return MONEY_MARKET
     # FX alone is cash, but an FX collar is not.
-    cash = words & (_CASH - _SAYS_ONLY_CURRENCY) or words <= _CASH | {"foreign", "obca", "position"}
+    cash = words & _ANY_CASH or words <= _JUST_CASH
     return "share" if words & _SHARE else "cash" if cash else UNKNOWN
 
 
@@ -104,7 +97,7 @@ def side_of(cell: str, short_letter_k: bool = False) -> int | None:
         return _LETTERS[text]
     if INVOICE.search(folded := fold(cell)):
         return {"buy": -1, "sell": 1}.get(trade_of(INVOICE.sub("", folded)))
-    words = set(folded.split()) - {"pozycja", "position", "accounts", "to"}
+    words = set(folded.split()) - _ABOUT_A_SIDE
     return None if not words else 1 if words <= _LONG else -1 if words <= _SHORT else None
 
 
@@ -117,10 +110,7 @@ def trade_of(cell: str) -> str:
     return _TRADES.get(fold(cell), "")
 
 
-def sounds_owed(label: str) -> bool:
-    return not _OWED_BY_US.isdisjoint(fold(label).split())
-
-
-def mentions_short_side(line: str) -> bool:
-    words = fold(line).split()
-    return len(words) <= 4 and "term" not in words and kind_of(line).sign < 0
+def leg_of(heading: str) -> int:
+    """1 for a heading of what is bought or received, −1 of what is sold or paid, else 0."""
+    words = words_of(heading)
+    return bool(words & known("long", "buys")) - bool(words & known("short", "sells"))

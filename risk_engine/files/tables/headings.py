@@ -107,7 +107,15 @@ def recognise(heading: str, meanings: Sequence[Meaning]) -> tuple[str, float] | 
             if text and (tier := meaning.tier(text)) is not None:
                 # Beside a plain Amount, an Amount in PLN is the equivalent, not the position.
                 return meaning.name, tier + (10 if parsed.unit else 0)
-    return None
+    return _compound(heading, meanings)
+
+
+def _compound(heading: str, meanings: Sequence[Meaning]) -> tuple[str, float] | None:
+    """Symbol/CUSIP holds one name or the other."""
+    parts = re.split(r" ?/ ?| or | lub ", heading)
+    claims = [recognise(part, meanings) for part in parts] if len(parts) == 2 else [None]
+    naming = [claim for claim in claims if claim and claim[0] in ("symbol", "isin")]
+    return naming[0] if len(naming) == len(claims) else None
 
 
 def name_columns(cells: Sequence[str]) -> list[str]:
@@ -122,11 +130,23 @@ def name_columns(cells: Sequence[str]) -> list[str]:
     return names
 
 
+def handle(heading: str, place: int) -> str:
+    """How a flag names a column: by its letter, if a shell would take the heading for more."""
+    return f"column {column_letters(place)}" if re.search(r'[%$`"!\\]', heading) else heading
+
+
+def places_by_heading(headings: Sequence[str]) -> dict[str, int]:
+    lettered = {
+        f"column {column_letters(place)}".casefold(): place for place in range(len(headings))
+    }
+    return lettered | {heading.casefold(): place for place, heading in enumerate(headings)}
+
+
 def stated_meanings(
     name: str, headings: Sequence[str], options: ReadOptions, known: Sequence[str]
 ) -> dict[int, str]:
     """What the user said that columns hold, by column."""
-    places = {heading.casefold(): index for index, heading in enumerate(headings)}
+    places = places_by_heading(headings)
     stated = {}
     for heading, meaning in options.columns:
         if (index := places.get(" ".join(heading.split()).casefold())) is None:

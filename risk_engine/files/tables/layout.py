@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from risk_engine.errors import AmbiguityError, RiskError, list_some
-from risk_engine.files.cells.numbers import is_blank, is_number
+from risk_engine.files.cells.numbers import is_blank, is_dash, is_number
 from risk_engine.files.cells.text import fold, has_digit, quoted
 from risk_engine.files.formats.grid import Grid, open_grids
 from risk_engine.files.log import Log
@@ -15,8 +15,10 @@ from risk_engine.files.options import IGNORE, ReadOptions
 from risk_engine.files.source import Source
 from risk_engine.files.tables.headings import (
     Meaning,
+    handle,
     name_columns,
     parse_heading,
+    places_by_heading,
     recognise,
     scale_mentioned,
     stated_meanings,
@@ -54,13 +56,17 @@ class Layout:
         return all(found.intersection(group) for group in (*self.needs, *self.expects))
 
     def fits(self, grid: Grid, options: ReadOptions) -> bool:
-        return self.is_complete(_find_headings(grid, self, options)[2])
+        return self.is_complete(find_headings(grid, self, options)[2])
 
 
 def open_table(source: Source, layout: Layout, options: ReadOptions, log: Log | None) -> Table:
     (grid,) = open_grids(source, options, log, lambda grid: layout.fits(grid, options))
+    return table_in(grid, layout, options)
+
+
+def table_in(grid: Grid, layout: Layout, options: ReadOptions) -> Table:
     grid.log.meanings = {meaning.name: meaning.label for meaning in layout.meanings}
-    at, cells, _ = _find_headings(grid, layout, options)
+    at, cells, _ = find_headings(grid, layout, options)
     claims = {
         place: claim
         for place, cell in enumerate(cells)
@@ -69,6 +75,8 @@ def open_table(source: Source, layout: Layout, options: ReadOptions, log: Log | 
     units = _units_row(grid, at + 1, claims, layout) if at >= 0 else []
     table = Table(grid, name_columns(cells), at + 1 + bool(units), options, units)
     table.other_text = [" ".join(row) for row in grid.cells[: max(at, 0)]]
+    table.titles = titles_of(grid, at)
+    grid.log.set_aside(grid.lines[: at + 1 + bool(units)], "titles and headings")
     if at > 0:
         grid.log.note(f"The headings are on line {grid.lines[at]}; the lines above are titles.")
     if units:
@@ -83,7 +91,17 @@ def open_table(source: Source, layout: Layout, options: ReadOptions, log: Log | 
     return table
 
 
-def _find_headings(
+def titles_of(grid: Grid, at: int) -> list[str]:
+    """The lines of text above the headings in row `at`, without those that state a figure."""
+    rows = (grid.row(above) for above in range(max(at, 0)))
+    return [
+        " ".join(filter(None, row))
+        for row in rows
+        if not any(is_number(c) or is_dash(c) for c in row)
+    ]
+
+
+def find_headings(
     grid: Grid, layout: Layout, options: ReadOptions
 ) -> tuple[int, list[str], set[str]]:
     """The row of headings (-1 without one), its cells, and the meanings among them."""
@@ -118,7 +136,8 @@ def _two_lines(upper: list[str], lower: list[str], layout: Layout) -> list[str]:
     for above, below in zip(upper, lower, strict=True):
         group = above or group
         stacked = f"{group} {below}"
-        qualifies = not recognise(below, layout.meanings) and recognise(stacked, layout.meanings)
+        vague = lower.count(below) > 1 or not recognise(below, layout.meanings)
+        qualifies = vague and recognise(stacked, layout.meanings)
         headings.append(above if not below else stacked if qualifies else below)
     return headings
 
@@ -130,6 +149,7 @@ def _likeliest(
     filled = (grid.cells[:HEADING_WITHIN_ROWS] != "").sum(axis=1)
     texts = {at for at, _, _ in candidates}
     data = [at for at in range(len(filled)) if at not in texts and filled[at] >= filled.max() / 2]
+    data = [at for at in data if any(map(is_number, grid.row(at)))]
     above = [c for c in candidates if (not data or c[0] < data[0] or len(c[2]) > 1)]
     above = [c for c in above if filled[c[0]] > 1 or filled.max() == 1 or c[2]]
     if not above:
@@ -179,8 +199,7 @@ def _assign(table: Table, layout: Layout, claims: Claims) -> None:
     table.show_columns({place: meaning for meaning, place in table.places.items()})
     if ties:
         ask_which(table, *ties[0], "more than one column could hold the")
-    if unread := [use.heading for use in table.log.columns if use.meaning == IGNORE]:
-        table.log.note(f"Columns not read: {list_some(unread, 12)}.")
+    table.name_unread()
     for group in layout.needs:
         if not any(meaning in table for meaning in group):
             refuse_without(table, layout, group[0])
@@ -188,7 +207,7 @@ def _assign(table: Table, layout: Layout, claims: Claims) -> None:
 
 def _check_stated_headings(table: Table, known: Sequence[str]) -> None:
     """A mistyped heading must not pass unseen; but it may be meant for another file."""
-    headings = {heading.casefold() for heading in table.headings}
+    headings = places_by_heading(table.headings)
     for heading, meaning in table.options.columns:
         if " ".join(heading.split()).casefold() not in headings and meaning in (*known, IGNORE):
             sentence = f"{table.name} has no column headed {heading}."
@@ -203,7 +222,7 @@ def ask_which(table: Table, meaning: str, places: Sequence[int], cause: str) -> 
         f"{table.name}: {cause} {table.log.called(meaning)}: "
         f"{list_some(headings, 8)}. Say which column to read.",
         "columns",
-        [f"{heading}={meaning}" for heading in headings[:8]],
+        [f"{handle(table.headings[place], place)}={meaning}" for place in places[:8]],
     )
 
 

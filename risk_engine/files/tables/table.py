@@ -2,22 +2,24 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from risk_engine.errors import AmbiguityError, BadRowsError, Problem, list_some
+from risk_engine.errors import AmbiguityError, BadRowsError, Problem, Question, list_some
 from risk_engine.files.cells.dates import ORDER_WORDS, Days, Readings, orders_shown, parse_dates
 from risk_engine.files.cells.numbers import Numbers, marks_shown, parse_numbers, spell
 from risk_engine.files.cells.text import Cells, Percentage, clean, clean_all, quoted
 from risk_engine.files.formats.grid import Grid
 from risk_engine.files.log import ColumnUse
-from risk_engine.files.options import IGNORE, ReadOptions
+from risk_engine.files.options import IGNORE, ReadOptions, answer_to
 from risk_engine.files.tables.headings import Heading, parse_heading
-from risk_engine.types import Bools
+from risk_engine.types import Bools, Ints
 
 Column = str | int
 _SAMPLE_ROWS = 200
+_UNREAD = "Columns not read"
 _LABELS = ("id", "book", "symbol", "series", "name", "method")
 
 
@@ -45,6 +47,12 @@ class Table:
         self.problems: list[Problem] = []
         self.warnings: list[str] = []
         self.other_text: list[str] = []
+        self.titles: list[str] = []
+        self.questions: dict[str, Question] = {}
+        self.assumptions: list[str] = []
+        self.answered: dict[str, str] = {}
+        self.among_unsigned = False  # other tables of the book tell their direction by their titles
+        self.consumed: set[int] = set()  # columns whose meaning a derived one has taken over
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -97,8 +105,56 @@ class Table:
         self.log.note(f"Passed over as {what}: line {list_some(self.lines[rows])}.")
         skipped = set(self.lines[rows].tolist())
         self.problems = [problem for problem in self.problems if problem.line not in skipped]
-        kept = ~rows
-        self.cells, self.lines, self.widths = self.cells[kept], self.lines[kept], self.widths[kept]
+        self.take(np.flatnonzero(~rows))
+        self.log.set_aside(sorted(skipped - set(self.lines.tolist())), what)
+
+    def take(self, rows: Ints) -> None:
+        """Keep these rows. One that is listed twice becomes two, on the same line."""
+        self.cells, self.lines, self.widths = self.cells[rows], self.lines[rows], self.widths[rows]
+
+    def derive(self, meaning: str, cells: Cells, heading: str = "") -> None:
+        """Give a meaning a column that is worked out from others, in place of any that it has."""
+        self.headings.append(heading or self.heading(meaning))
+        if self.units:
+            self.units = [*self.units, self.units[self.places[meaning]] if meaning in self else ""]
+        if meaning in self:
+            self.consumed.add(self.places[meaning])
+        self.places[meaning] = self.cells.shape[1]
+        self.cells = np.column_stack([self.cells, np.asarray(cells, dtype=object)])
+
+    def count_as(self, place: int, meaning: str) -> None:
+        """A column that no heading claimed has turned out to be of use."""
+        self.consumed.add(place)
+        self.log.columns = [
+            replace(use, meaning=meaning) if use.heading == self.headings[place] else use
+            for use in self.log.columns
+        ]
+        self.name_unread()
+
+    def name_unread(self) -> None:
+        self.log.notes = [note for note in self.log.notes if not note.startswith(_UNREAD)]
+        if unread := [use.heading for use in self.log.columns if use.meaning == IGNORE]:
+            self.log.note(f"{_UNREAD}: {list_some(unread, 12)}.")
+
+    def unread(self) -> list[int]:
+        read = {*self.places.values(), *self.stated, *self.consumed}
+        return [place for place in range(len(self.headings)) if place not in read]
+
+    def ask(self, question: Question, rows: Bools, column: Column, problem: str) -> str:
+        """The answer. Without one it is empty, and the rows wait for it with that `problem`."""
+        if not rows.any():
+            return ""
+        if answer := answer_to(question, self.options):
+            self.answered[question.key] = answer
+            return answer
+        self.questions.setdefault(question.key, question)
+        self.flag(rows, column, problem)
+        return ""
+
+    def assume(self, sentence: str) -> None:
+        """State, here and in every result, a default or an inference that the reading rests on."""
+        self.log.note(sentence)
+        self.assumptions.append(sentence)
 
     def flag(self, rows: Bools, column: Column, message: str | Callable[[int], str]) -> None:
         """Record a fault on each of these rows, unless that cell already has one."""
@@ -110,6 +166,7 @@ class Table:
             if (line := int(self.lines[row])) not in known:
                 text = message if isinstance(message, str) else message(row)
                 self.problems.append(Problem(line, heading, text))
+                known.add(line)
 
     def _flag_faults(self, column: Column, faults: dict[int, str]) -> None:
         if faults:

@@ -116,7 +116,7 @@ def test_the_sheet_with_the_table_is_found_and_two_are_asked_about(workbook):
     both = workbook(March=ROWS[:2], April=ROWS)
     with pytest.raises(AmbiguityError) as asked:
         held(both)
-    assert (asked.value.option, asked.value.choices) == ("sheet", ("March", "April"))
+    assert (asked.value.option, asked.value.choices) == ("sheet", ("March", "April", "all"))
     assert held(both, sheet="april") == HELD
 
 

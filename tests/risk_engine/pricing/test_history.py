@@ -104,7 +104,8 @@ def test_a_share_must_be_listed_in_the_currency_of_its_prices(book, mixed):
     market = mixed[1]
     with pytest.raises(RiskError, match="ACME is quoted in USD, not PLN"):
         value_at_risk(
-            book("symbol,amount", "ACME,1"), Market(market.prices, quoted_in={"ACME": "USD"})
+            book("symbol,currency,amount", "ACME,PLN,1"),
+            Market(market.prices, quoted_in={"ACME": "USD"}),
         )
     with pytest.raises(RiskError, match="listed in USD, EUR"):
         value_at_risk(book("symbol,currency,amount", "ACME,USD,1", "ACME,EUR,1"), market)

@@ -2,9 +2,10 @@
 
 import argparse
 
-from risk_engine.files.positions import read_positions, written_out
+from risk_engine.files.positions import written_out
+from vardesk.cli.importing import add_profile_options, imported, print_offers
 from vardesk.cli.output import print_warnings
-from vardesk.cli.reading import logged, print_csv, reading_options, set_up_printing_command
+from vardesk.cli.reading import logged, print_csv, set_up_printing_command
 
 
 def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -13,15 +14,22 @@ def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") ->
         help="print a positions file as it was read",
         description="Print the positions as CSV, and how the file was read on standard error.",
     )
-    parser.add_argument("file", metavar="FILE", help="CSV, TSV, xlsx, xls or a zip of one")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="CSV, TSV, xlsx, xls or a zip; several add up"
+    )
+    parser.add_argument(
+        "--check",
+        action="store_true",
+        help="print long, short and net by table and currency instead",
+    )
+    add_profile_options(parser)
     set_up_printing_command(parser, run, "the currency of shares and strikes that state none")
 
 
 def run(arguments: argparse.Namespace) -> int:
     with logged() as log:
-        portfolio = read_positions(
-            arguments.file, base=arguments.base, options=reading_options(arguments), log=log
-        )
-    print_warnings(portfolio.warnings)
-    print_csv(written_out(portfolio))
+        found = imported(arguments.files, arguments.base, arguments, log)
+    print_offers(found, arguments.base)
+    print_warnings(found.portfolio.warnings)
+    print_csv(found.check if arguments.check else written_out(found.portfolio))
     return 0

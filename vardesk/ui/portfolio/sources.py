@@ -5,9 +5,11 @@ from datetime import date, timedelta
 import streamlit as st
 
 from risk_engine.files.positions import no_positions, written_out
+from risk_engine.files.profile import open_profile
 from risk_engine.inputs.portfolio import Portfolio
 from vardesk import export
 from vardesk.tables import Kind, Table
+from vardesk.ui.portfolio import check
 from vardesk.ui.shell import reading, show, state, upload
 from vardesk.worked_examples import EXAMPLES
 
@@ -27,7 +29,7 @@ _KINDS: dict[str, Kind] = {
 
 
 def load(base: str) -> None:
-    """A file that reads well is loaded at once; one that does not changes nothing."""
+    """Nothing changes until the user has seen the check and loads what was read."""
     with st.container(horizontal=True, vertical_alignment="center"):
         way = show.choice("Source", _WAYS, "positions.way", "Where the positions come from.", True)
         st.space("stretch")
@@ -36,13 +38,33 @@ def load(base: str) -> None:
         _examples()
         return
     key = _key(way)
-    read = (upload.upload_positions if way == "upload" else upload.paste_positions)(key, base)
-    if read is not None and read is not st.session_state.get("positions.last_read"):
-        st.session_state["positions.last_read"] = read
-        state.set_portfolio(read)
-        st.rerun()
-    if read is None and st.session_state.get(key):
-        show.caption("Nothing new is loaded. The positions below are still the ones in use.")
+    read = upload.upload_positions if way == "upload" else upload.paste_positions
+    name, profile = st.session_state.get("positions.profile") or ("", None)
+    if found := read(key, base, profile):
+        check.before_loading(key, found, base, _clear_inputs)
+    if st.session_state.get(key):
+        show.caption("Nothing new is loaded yet. The positions below are still the ones in use.")
+    _profile(name)
+
+
+def _profile(name: str) -> None:
+    """It stays in use for the session, since tomorrow's file is what it is for."""
+    if name:
+        st.button(
+            f"Stop using the profile {show.plain(name)}",
+            type="tertiary",
+            icon=":material/bookmark_remove:",
+            help="Ask every question again.",
+            on_click=state.keep,
+            kwargs={"positions.profile": None},
+        )
+    elif st.toggle("Use saved answers", help="A profile from an earlier file of the same layout."):
+        file = st.file_uploader("Import profile", help="The file from Save the answers.")
+        with show.section():
+            if file:
+                opened = file.name, open_profile(file.getvalue(), file.name)
+                st.session_state["positions.profile"] = opened
+                st.rerun()
 
 
 def _key(way: str) -> str:

@@ -8,6 +8,7 @@ from vardesk import formats
 from vardesk.ui.portfolio import sources
 from vardesk.ui.shell import show, state, upload
 from vardesk.ui.shell.desk import Desk
+from vardesk.views.importing import budget_table
 
 
 def describe(portfolio: Portfolio) -> None:
@@ -22,12 +23,18 @@ def describe(portfolio: Portfolio) -> None:
     show.warnings(portfolio.warnings)
 
 
+def budget_rates(desk: Desk) -> None:
+    with show.section():
+        show.table(budget_table(desk.pack.workspace, desk.pack.valuation.as_of))
+
+
 def _contents(portfolio: Portfolio) -> str:
     if not len(portfolio):
         return "No positions yet. Type a currency and an amount in the grid, or upload a file."
     currencies = list_some(sorted(portfolio.table["currency"].unique()), 8)
     dates = portfolio.snapshot_dates
     history = f" Snapshots from {dates[0]} to {dates[-1]}." if len(dates) > 1 else ""
+    history += f" Dated {portfolio.as_of} by its title." if portfolio.as_of else ""
     return f"{formats.count(len(portfolio), 'position')} in {currencies}.{history}"
 
 

@@ -9,10 +9,13 @@ import streamlit as st
 
 from risk_engine.errors import AmbiguityError, BadRowsError, Question, RiskError, list_some
 from risk_engine.files.cells.currencies import CODES
+from risk_engine.files.cells.text import fold
 from risk_engine.files.formats.decoding import OFFERED
 from risk_engine.files.log import ColumnUse, Log
 from risk_engine.files.options import ALL_SHEETS, FIELDS, IGNORE, ReadOptions
+from risk_engine.files.profile import Profile
 from vardesk.ui.shell import show
+from vardesk.views.importing import account_table
 
 T = TypeVar("T")
 
@@ -95,6 +98,7 @@ class Reader(Generic[T]):
     preview: Callable[[T], None] | None = None
     options: Sequence[str] = ()
     can_leave_out: bool = True
+    profile: Profile | None = None
 
 
 @dataclass
@@ -129,19 +133,40 @@ def read_and_show(key: str, identity: Hashable, reader: Reader[T], base: str = "
     attempt = st.session_state.get(f"{key}.attempt")
     if attempt is None or attempt.identity != identity:
         attempt = st.session_state[f"{key}.attempt"] = _Attempt(identity, base)
+    attempt.options = replace(attempt.options, profile=reader.profile)
     if attempt.read_with != attempt.options:
         _read(attempt, reader)
     _outcome(key, attempt, reader)
-    needs_columns = attempt.failure is not None and not isinstance(attempt.failure, AmbiguityError)
+    needs_columns = attempt.failure is not None and not attempt.failure.questions
     with st.expander(
         "How it was read", needs_columns and bool(attempt.log), icon=":material/rule:"
     ):
         _notes(attempt.log)
         _columns(key, attempt)
         _options(key, attempt, reader)
+        _answers_given(key, attempt)
+        if any(use.status != "set aside" for file in attempt.log for use in file.rows):
+            show.table(account_table(attempt.log))
         if attempt.failure is None and reader.preview:
             reader.preview(attempt.result)
     return attempt.result
+
+
+def answer(key: str, question: str, choice: str) -> None:
+    """Answer a question about an upload from outside its own controls."""
+    st.session_state[f"{key}.attempt"].answer(question, choice)
+
+
+def _answers_given(key: str, attempt: _Attempt) -> None:
+    if answers := dict(attempt.options.answers):
+        show.caption(f"Your answers: {'; '.join(f'{k} = {said}' for k, said in answers.items())}.")
+
+        def forget_answers() -> None:
+            attempt.options = replace(attempt.options, answers=())
+
+        st.button(
+            "Ask again", key=f"{key}.again", help="Forget these answers.", on_click=forget_answers
+        )
 
 
 def forget(key: str) -> None:
@@ -163,7 +188,10 @@ def _outcome(key: str, attempt: _Attempt, reader: Reader[T]) -> None:
     if failure is None:
         show.message("success", reader.summary(attempt.result))
     else:
-        if not isinstance(failure, AmbiguityError):
+        if isinstance(failure, BadRowsError) and failure.questions:
+            show.message("info", f"{failure.summary} Answer the questions, and mend any other row.")
+            show.notes(map(str, failure.problems[:_NOTES_SHOWN]), "The rows that are waiting")
+        elif not isinstance(failure, AmbiguityError):
             show.error(failure)
         for question in failure.questions:
             _question(key, attempt, question)
@@ -226,7 +254,7 @@ def _notes(log: Log) -> None:
     files: defaultdict[str, list[str]] = defaultdict(list)
     for file in log:
         for note in file.notes:
-            files[note].append(file.name)
+            files[note].append(file.part or file.name)
     lines = [
         note if len(names) == len(log) else f"{list_some(names, 2)}: {note}"
         for note, names in files.items()
@@ -238,7 +266,14 @@ def _notes(log: Log) -> None:
 
 
 def _columns(key: str, attempt: _Attempt) -> None:
-    uses = {use.heading: use for file in attempt.log for use in file.columns}
+    tables, part = [file for file in attempt.log if file.columns], ""
+    if len(tables) > 1 and all(file.part for file in tables):
+        names = [file.part for file in tables]
+        part = st.selectbox(
+            "Columns of", names, key=f"{key}.table", help="Each table has its own.", width=320
+        )
+        tables = [tables[names.index(part)]]
+    uses = {use.heading: use for file in tables for use in file.columns}
     # Of a very wide file, the columns that were read come first; their order stays the file's.
     first = set(sorted(uses, key=lambda heading: uses[heading].meaning == IGNORE)[:_COLUMNS_SHOWN])
     headings = [heading for heading in uses if heading in first]
@@ -252,10 +287,10 @@ def _columns(key: str, attempt: _Attempt) -> None:
     for start in range(0, len(headings), _COLUMNS_IN_A_ROW):
         for slot, heading in zip(st.columns(_COLUMNS_IN_A_ROW), headings[start:], strict=False):
             with slot:
-                _column(key, attempt, uses[heading])
+                _column(key, attempt, uses[heading], fold(part))
 
 
-def _column(key: str, attempt: _Attempt, use: ColumnUse) -> None:
+def _column(key: str, attempt: _Attempt, use: ColumnUse, part: str) -> None:
     widget, meanings = f"{key}.column.{use.heading}", _meanings(attempt.log)
     st.session_state[widget] = use.meaning
     st.selectbox(
@@ -264,7 +299,9 @@ def _column(key: str, attempt: _Attempt, use: ColumnUse) -> None:
         format_func=meanings.__getitem__,
         key=widget,
         help=show.plain(f"What this column holds. Its first value: {use.example or 'none'}"),
-        on_change=lambda: attempt.answer("columns", f"{use.heading}={st.session_state[widget]}"),
+        on_change=lambda: attempt.answer(
+            "columns", f"{use.heading}={st.session_state[widget]}", part
+        ),
     )
 
 

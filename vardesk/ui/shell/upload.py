@@ -11,13 +11,13 @@ from risk_engine.files.curves import read_curves
 from risk_engine.files.limits import read_limits
 from risk_engine.files.log import Log
 from risk_engine.files.options import ReadOptions
-from risk_engine.files.positions import read_positions
+from risk_engine.files.positions import Import, import_positions
 from risk_engine.files.prices import read_prices
+from risk_engine.files.profile import Profile
 from risk_engine.files.source import Upload
 from risk_engine.files.var_series import VarSeries, read_var_series
 from risk_engine.inputs.limits import Limit
 from risk_engine.inputs.market import Market
-from risk_engine.inputs.portfolio import Portfolio
 from vardesk import formats
 from vardesk.tables import Kind, Table
 from vardesk.ui.shell import reading, show, state
@@ -27,12 +27,17 @@ T = TypeVar("T")
 _PREVIEW_ROWS = 5
 
 
-def upload_positions(key: str, base: str) -> Portfolio | None:
-    help = "CSV, xlsx or xls as your spreadsheet saved it. Columns currency and amount are enough."
-    return _upload("Positions file", help, key, lambda files: _positions(files[0]), base)
+def upload_positions(key: str, base: str, profile: Profile | None) -> Import | None:
+    help = (
+        "CSV, xlsx or xls as your spreadsheet saved it. Columns currency and amount are enough. "
+        "All sheets of all the files make one book."
+    )
+    return _upload(
+        "Positions files", help, key, lambda files: _positions(files, profile), base, True
+    )
 
 
-def paste_positions(key: str, base: str) -> Portfolio | None:
+def paste_positions(key: str, base: str, profile: Profile | None) -> Import | None:
     text = st.text_area(
         "Cells from a spreadsheet",
         key=key,
@@ -43,7 +48,7 @@ def paste_positions(key: str, base: str) -> Portfolio | None:
         reading.forget(key)
         return None
     pasted = Upload("Pasted positions", text.encode(errors="replace"))
-    return reading.read_and_show(key, text, _positions(pasted), base)
+    return reading.read_and_show(key, text, _positions([pasted], profile), base)
 
 
 def upload_prices(key: str, base: str) -> Market | None:
@@ -125,11 +130,16 @@ def _upload(
     return reading.read_and_show(key, tuple(file.file_id for file in files), reader(uploads), base)
 
 
-def _positions(file: Upload) -> Reader[Portfolio]:
+def _positions(files: list[Upload], profile: Profile | None) -> Reader[Import]:
+    def summary(found: Import) -> str:
+        tables = f" from {len(found.tables)} tables" if len(found.tables) > 1 else ""
+        return f"Read {formats.count(len(found.portfolio), 'position')}{tables}."
+
     return Reader(
-        lambda base, options, log: read_positions(file, base=base, options=options, log=log),
-        lambda portfolio: f"Read {formats.count(len(portfolio), 'position')}.",
+        lambda base, options, log: import_positions(files, base, options, log),
+        summary,
         options=("amounts_in", "amounts_of", "rates_in", "currency"),
+        profile=profile,
     )
 
 

@@ -1,0 +1,217 @@
+"""Where a row's nature is written when no column is meant for it: labels, titles, sheets' names."""
+
+import re
+from pathlib import PurePath
+
+import numpy as np
+
+from risk_engine.errors import Question, list_some
+from risk_engine.files.cells.currencies import WIDELY_QUOTED
+from risk_engine.files.cells.numbers import is_number
+from risk_engine.files.cells.text import Cells, each, fold, has_digit, quoted, where
+from risk_engine.files.positions.kinds import words_in
+from risk_engine.files.positions.sides import SIDES
+from risk_engine.files.positions.words import UNKNOWN, kind_of, known, phrase, words_of
+from risk_engine.files.tables.table import Column, Table
+from risk_engine.inputs.portfolio import COLUMNS
+from risk_engine.types import Bools
+
+ASIDE = "aside"
+_KINDS = {
+    "long": f"Money, {SIDES['long'].lower()}",
+    "short": f"Money, {SIDES['short'].lower()}",
+    ASIDE: "Something else: leave it out, and say so in every result",
+}
+
+
+def is_own_layout(table: Table) -> bool:
+    """The template and the download sign every amount and type every row; labels are only names."""
+    return table.headings[:6] == list(COLUMNS[:6])
+
+
+def label_columns(table: Table) -> list[Column]:
+    """The columns of words that describe a row, and do not name its counterparty."""
+    named = [table.places[meaning] for meaning in ("type", "id", "book") if meaning in table]
+    return [
+        place
+        for place in (*named, *table.unread())
+        if words_of(table.headings[place]).isdisjoint(known("counterparty"))
+        and any(not is_number(cell) and any(map(str.isalpha, cell)) for cell in table.sample(place))
+    ]
+
+
+def surroundings(table: Table, headings: bool) -> list[str]:
+    """What speaks of the whole table, the nearest first. With `headings`, weaker signs too."""
+    own = [table.heading(meaning) for meaning in ("amount", "value", "id") if meaning in table]
+    # Such as Supplier, over a column of names.
+    parties = [
+        table.headings[place]
+        for place in table.unread()
+        if len(table.headings[place].split()) == 1 and not any(map(is_number, table.sample(place)))
+    ]
+    titles = [*reversed(table.titles), table.grid.sheet]
+    return [*own, *titles, *parties, name_of(table)] if headings else titles
+
+
+def name_of(table: Table) -> str:
+    """Its sheet's, or else its file's, without the digits that change from day to day."""
+    name = table.grid.sheet or PurePath(table.grid.part).stem or table.name
+    return " ".join(word for word in fold(name).split() if not word.isdigit()) or "table"
+
+
+def unmodelled_in(text: str) -> re.Match[str] | None:
+    return phrase("looks_unmodelled").search(fold(text))
+
+
+def types_from_titles(table: Table) -> None:
+    """Under a title such as Forwards, a row with no type is no cash."""
+
+    def type_under(title: str) -> str:
+        words = words_of(title)
+        if words & known("owned", "owed", "either_way", "incoming", "outgoing") or len(words) > 8:
+            return ""
+        dated = "maturity" in table
+        found = {
+            "forward": dated
+            and (
+                words & known("forward", "term") or (words & known("hedges") and _has_rate(table))
+            ),
+            "option": words & known("option") and "symbol" not in table,
+            "share": words & known("share_title") and len(words) <= 3,
+        }
+        kinds = [kind for kind, said in found.items() if said]
+        return kinds[0] if len(kinds) == 1 else ""
+
+    if is_own_layout(table) or "symbol" in table:
+        return
+    whole = next(filter(None, map(type_under, surroundings(table, headings=False))), "")
+    implied = each(table.raw("section"), lambda section: type_under(section) if section else whole)
+    written = table.text("type")
+    untyped = where(written, lambda cell: not kind_of(cell).type) & (table.raw("right") == "")
+    if (rows := untyped & (implied != "")).any():
+        table.derive("type", np.where(rows, written + " " + implied, written))
+        table.assume(
+            f"By its title, {table.name} holds a {implied[rows][0]} on line "
+            f"{list_some(table.lines[rows])}."
+        )
+
+
+def _has_rate(table: Table) -> bool:
+    return any(words_of(heading) & known("rate") for heading in table.headings) or "strike" in table
+
+
+def ask_about_types(table: Table) -> None:
+    """Once for each word that is not known."""
+    written = table.text("type")
+    unknown = where(written, lambda cell: kind_of(cell).type == UNKNOWN)
+    if not unknown.any():
+        return
+    types, aside, listed = written.copy(), np.zeros(len(table), dtype=bool), _is_listed(table)
+    for word in dict.fromkeys(written[unknown]):
+        rows = written == word
+        if listed[rows].all():
+            choices = {
+                "share": "A share, or anything else with a price a unit",
+                ASIDE: _KINDS[ASIDE],
+            }
+        elif where(table.raw("strike")[rows], has_digit).any():
+            choices = {"forward": "A plain forward", ASIDE: _KINDS[ASIDE]}
+        else:
+            choices = _KINDS
+        question = Question(f"kind:{fold(word)}", f"{table.name}: what is {quoted(word)}?", choices)
+        problem = f"{quoted(word)} is not a type that is known. Say what it is."
+        answer = table.ask(question, rows, "type", problem)
+        aside |= rows & (answer == ASIDE)
+        if answer and answer != ASIDE:
+            types[rows] = f"cash {answer}" if answer in SIDES else answer
+    table.derive("type", types)
+    leave_out(table, aside, "being of a kind that you set aside")
+
+
+def _is_listed(table: Table) -> Bools:
+    symbols = words_in(table, "symbol")
+    return where(symbols, lambda s: s and s.upper() not in WIDELY_QUOTED) | (
+        words_in(table, "isin") != ""
+    )
+
+
+def drop_unmodelled(table: Table) -> None:
+    """A row that would be cash, and looks like a bond or a derivative, is not taken for cash."""
+    if is_own_layout(table):
+        return
+    would_be_cash = where(table.text("type"), lambda cell: kind_of(cell).type in ("", "cash"))
+    would_be_cash &= ~_is_listed(table) | where(
+        table.raw("symbol"), lambda cell: " " in cell.strip()
+    )
+    plain = np.zeros(len(table), dtype=bool)
+    for place in table.unread():
+        if phrase("bond_heading").fullmatch(fold(table.headings[place])):
+            plain |= where(table.raw(place), lambda cell: set(cell) & set("123456789"))
+    if any(_opens_with_unmodelled(text) for text in surroundings(table, headings=False)):
+        plain |= (table.raw("section") == "") & (table.raw("type") == "")
+    doubtful: list[tuple[str, Bools]] = []
+    for column in (*label_columns(table), "section"):
+        cells: Cells = table.raw(column)
+        for text in dict.fromkeys(cells[would_be_cash & where(cells, unmodelled_in)]):
+            if _opens_with_unmodelled(text):
+                plain |= cells == text
+            else:
+                doubtful.append((text, cells == text))
+    for text, rows in doubtful:
+        question = Question(
+            f"kind:{fold(text)}",
+            f"{table.name}: {quoted(text)} mentions an instrument that is not modelled. Is the row "
+            "that instrument, or only money?",
+            {
+                "money": "Only money",
+                ASIDE: "That instrument: leave it out, and say so in every result",
+            },
+        )
+        plain |= rows & (
+            table.ask(question, rows & ~plain & would_be_cash, "", "Say whether this is money.")
+            == ASIDE
+        )
+    leave_out(
+        table, plain & would_be_cash, "looking like a bond or a derivative that is not modelled"
+    )
+
+
+def _opens_with_unmodelled(text: str) -> bool:
+    found = unmodelled_in(text)
+    return (
+        found is not None
+        and len(fold(text)[: found.start()].split()) <= 1
+        and not words_of(text) & known("owned", "owed", "cash")
+    )
+
+
+def leave_out(table: Table, rows: Bools, why: str) -> None:
+    """Set aside rows that hold positions, which every result then says."""
+    if not rows.any():
+        return
+    labels = [
+        quoted(next(filter(lambda c: c and not is_number(c), row), ""))
+        for row in table.cells[rows][:4].tolist()
+    ]
+    lines = list(dict.fromkeys(table.lines[rows].tolist()))
+    table.warnings.append(
+        f"Part of the book only: left out of {table.log.part or table.name}, for {why}: line "
+        f"{list_some(lines, 10)} "
+        f"({list_some(dict.fromkeys(labels), 3)})."
+    )
+    table.skip(rows, why)
+
+
+def currencies_from_titles(table: Table) -> Cells:
+    """For a table without a currency column: the one code in each row's section, title or sheet."""
+
+    def code_in(text: str) -> str:
+        codes = set(re.findall(r"\b[A-Z]{3}\b", text)) & WIDELY_QUOTED
+        return (
+            codes.pop()
+            if len(codes) == 1 and not words_of(text) & (known("rate") | {"base", "bazowa"})
+            else ""
+        )
+
+    whole = next(filter(None, map(code_in, surroundings(table, headings=False))), "")
+    return each(table.raw("section"), lambda section: code_in(section) or whole)

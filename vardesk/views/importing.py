@@ -1,0 +1,72 @@
+"""What an import read, what it set aside, and the budget rates that it found."""
+
+import math
+from datetime import date
+
+import pandas as pd
+
+from risk_engine.errors import list_some
+from risk_engine.files.log import Log
+from risk_engine.files.positions import Import
+from risk_engine.inputs.workspace import Workspace
+from vardesk.tables import Table, table_of
+
+
+def check_table(found: Import) -> Table:
+    check = found.check
+    verdicts = check["agrees"].map({True: "Agrees", False: "DIFFERS"}).fillna("")
+    columns: dict = {"Table": (check["table"], None)} if len(found.tables) > 1 else {}
+    columns["Holding"] = check["holding"], None
+    columns |= {name.capitalize(): (check[name], "money") for name in ("long", "short", "net")}
+    if check["stated"].notna().any():
+        columns |= {"The file's total": (check["stated"], "money"), "Check": (verdicts, None)}
+    return table_of(
+        "Check before loading",
+        columns,
+        "Each amount is in its own currency. A forward counts with both legs, undiscounted, and an "
+        "option with its notional.",
+    )
+
+
+def account_table(log: Log) -> Table:
+    """What became of every line."""
+    uses = [(file.part or file.name, use) for file in log for use in file.rows]
+    return table_of(
+        "Every line of the files",
+        {
+            "Table": ((name for name, _ in uses), None),
+            "Lines": ((_spans(use.lines) for _, use in uses), None),
+            "What became of them": (
+                (f"{use.status.capitalize()}: {use.reason}" for _, use in uses),
+                None,
+            ),
+        },
+    )
+
+
+def _spans(lines: tuple[int, ...]) -> str:
+    known = set(lines)
+    starts, ends = (
+        [line for line in sorted(known) if line + step not in known] for step in (-1, 1)
+    )
+    return list_some(f"{a}–{b}" if a < b else a for a, b in zip(starts, ends, strict=True))
+
+
+def budget_table(workspace: Workspace, as_of: date) -> Table:
+    market, pairs = workspace.market, dict(workspace.budget_rates)
+    spots = [
+        market.series(pair).asof(pd.Timestamp(as_of))
+        if market.route(*pair.split("/"))
+        else math.nan
+        for pair in pairs
+    ]
+    gaps = [spot / rate - 1 for spot, rate in zip(spots, pairs.values(), strict=True)]
+    return table_of(
+        "Budget rates",
+        {
+            "Pair": (pairs, None),
+            "Budget": (pairs.values(), "price"),
+            f"On {as_of}": (spots, "price"),
+            "Against the budget": (gaps, "percent"),
+        },
+    )
