@@ -83,7 +83,7 @@ def test_a_treasurers_workbook_goes_from_questions_through_the_check_to_its_var(
     tomorrow.get_by_text("Use saved answers").click()
     settle(tomorrow)
     tomorrow.locator("input[type=file]").nth(1).set_input_files(download.value.path())
-    expect(tomorrow.get_by_text("Stop using the profile")).to_be_visible()
+    expect(tomorrow.get_by_role("button", name="Stop using the profile")).to_be_visible()
     tomorrow.locator("input[type=file]").first.set_input_files(workbook)
     tomorrow.get_by_role("button", name="Load these positions").click()
     settle(tomorrow)
