@@ -8,7 +8,8 @@ import pandas as pd
 from risk_engine.errors import AmbiguityError, BadRowsError, RiskError
 from risk_engine.files.cells.currencies import code_of
 from risk_engine.files.cells.numbers import is_number
-from risk_engine.files.cells.text import Cells, each, phrases, quoted, squeeze, where
+from risk_engine.files.cells.text import Cells, each, fold, phrases, quoted, squeeze, where
+from risk_engine.files.limit_labels import Label, read_label
 from risk_engine.files.log import Log
 from risk_engine.files.options import AS_FOUND, ReadOptions
 from risk_engine.files.source import Source
@@ -19,6 +20,7 @@ from risk_engine.files.tables.headings import (
     is_remark,
 )
 from risk_engine.files.tables.layout import (
+    Claims,
     Layout,
     amount_scale,
     open_table,
@@ -30,6 +32,19 @@ from risk_engine.inputs.limits import Limit
 from risk_engine.settings import WHOLE_RANGES
 from risk_engine.types import Floats
 
+
+def _find_labels(table: Table, claims: Claims) -> None:
+    """A column headed Limit may name the limits, and leave their amounts to the next."""
+    if any(meaning == "measure" for meaning, _ in claims.values()):
+        return
+    for place in range(len(table.headings)):
+        cells, claimed = table.sample(place), claims.get(place, ("name", 0))[0]
+        labels = sum(bool(read_label(cell).measure) for cell in cells)
+        if place not in table.stated and claimed in ("limit", "name") and 2 * labels > len(cells):
+            claims[place] = ("measure", 0)
+            return
+
+
 LAYOUT = Layout(
     (
         Meaning("measure", "Measure", ("measure|miara|metric", "type|typ|rodzaj|limit type")),
@@ -39,7 +54,9 @@ LAYOUT = Layout(
             "(trading)? (book|desk|portfolio)(name)?|ksiega|portfel", "group|grupa|fund|dzial",
         )),
         Meaning("currency", "Currency", ("currency|ccy|waluta",)),
-        Meaning("limit", "Limit", ("limit|limit amount|kwota limitu", "amount|kwota|value")),
+        Meaning("limit", "Limit", (
+            "limit|limit amount|kwota limitu", "amount|kwota|value|(wartosc|wysokosc)(limitu)?",
+        )),
         Meaning("confidence", "Confidence", (CONFIDENCE_HEADINGS,)),
         Meaning("horizon", "Horizon", (HORIZON_HEADINGS, "days|dni")),
         Meaning("warning", "Warning level", (
@@ -50,13 +67,10 @@ LAYOUT = Layout(
     needs=(("limit",), ("measure",)),
     figures=("limit", "warning", "confidence", "horizon"),
     example="measure and limit",
+    by_content=_find_labels,
 )  # fmt: skip
 
-_MEASURES = {
-    "var": "var|value at risk|wartosc zagrozona",
-    "es": "es|expected shortfall|cvar",
-    "open-position": "(net)? open position|position|nop|pozycja|otwarta pozycja|pozycja otwarta",
-}
+_TOTAL_ROW = {"limit": "It limits the overall open position", "sum": "It only adds up other rows"}
 # What was used of a limit is worked out afresh, so a report's own figures can be let be.
 _REPORTED = phrases(
     "used?|usage|utili[sz]ation|wykorzystanie|headroom|(approval|review) date|data zatwierdzenia"
@@ -73,23 +87,25 @@ def read_limits(
 ) -> tuple[Limit, ...]:
     """A bad row is never left out: a limit that is not checked would pass for one that is kept."""
     table = open_table(source, LAYOUT, options, log)
-    skip_totals(table, _keywords(table, "measure", _MEASURES) == "")
-    known = _keywords(table, "measure", _MEASURES) != ""
+    skip_totals(table, where(table.text("measure"), lambda cell: not _label(table, cell).measure))
+    known = where(table.text("measure"), lambda cell: _label(table, cell).measure)
     skip_notes(table, known | where(table.raw("limit"), is_number))
-    measures = _keywords(table, "measure", _MEASURES)
+    labels = [_label(table, cell) for cell in table.text("measure")]
+    measures = np.array([label.measure for label in labels], dtype=object)
     _flag_unknown(table, "measure", measures == "", "var, es or open-position")
     _ask_about_unread(table)
-    scopes, names = _scopes(table)
+    scopes, names = _scopes(table, labels)
     amounts, currencies = _amounts(table)
     levels = _shares(table, "warning", 0, "a share of the limit. Write it as 80% or 0.8")
+    confidences = _shares(
+        table, "confidence", 0.5, "from 50% to under 100%. Write it as 99% or 0.99"
+    )
     columns = {
         "measure": measures,
         "scope": scopes,
         "name": names,
-        "confidence": _shares(
-            table, "confidence", 0.5, "from 50% to under 100%. Write it as 99% or 0.99"
-        ),
-        "horizon": _horizons(table),
+        "confidence": _with_labelled(table, "confidence", confidences, labels),
+        "horizon": _with_labelled(table, "horizon", _horizons(table), labels),
     }
     sound = ~np.isin(table.lines, [problem.line for problem in table.problems])
     table.flag(
@@ -103,6 +119,31 @@ def read_limits(
         raise RiskError(f"{table.name} has no limits under its headings.")
     rows = pd.DataFrame({**columns, "amount": amounts, "warning": levels, "currency": currencies})
     return tuple(_limit(row) for row in rows.to_dict("records"))
+
+
+def _label(table: Table, cell: str) -> Label:
+    """Under limits by currency, a row called Total may be their sum or a limit of its own."""
+    label = read_label(cell)
+    if label.measure or not label.whole:
+        return label
+    if not any(read_label(other).currency for other in table.text("measure")):
+        return label
+    key = f"limit:{fold(cell)}"
+    if (answer := table.options.answer(key)) not in _TOTAL_ROW:
+        raise AmbiguityError(
+            f"{table.name}: the row {quoted(cell)} could be a limit on the overall open position, "
+            "or only the sum of the limits by currency. Say which.",
+            key,
+            _TOTAL_ROW,
+        )
+    return Label("open-position", whole=True) if answer == "limit" else label
+
+
+def _with_labelled(table: Table, term: str, stated: Floats, labels: list[Label]) -> Floats:
+    """A term from its column, or from a label such as VaR 99%."""
+    labelled = np.array([getattr(label.terms, term) or np.nan for label in labels], dtype=float)
+    table.flag(np.abs(labelled - stated) > 1e-9, term, f"The row's label states another {term}.")
+    return np.where(np.isnan(stated), labelled, stated)
 
 
 def _ask_about_unread(table: Table) -> None:
@@ -147,7 +188,7 @@ def _flag_unknown(table: Table, column: str, rows: np.ndarray, choices: str) -> 
     table.flag(rows, column, lambda row: f"{quoted(cells[row])} is not a {column}. Use {choices}.")
 
 
-def _scopes(table: Table) -> tuple[Cells, Cells]:
+def _scopes(table: Table, labels: list[Label]) -> tuple[Cells, Cells]:
     scopes, names = _keywords(table, "scope", _SCOPES), table.text("name")
     unknown = (scopes == "") & (table.text("scope") != "")
     _flag_unknown(table, "scope", unknown, "total, book or currency")
@@ -161,7 +202,21 @@ def _scopes(table: Table) -> tuple[Cells, Cells]:
         )
         scopes = np.where((given != "") & (scopes == ""), column, scopes)
         names = np.where(given != "", given, names)
-    scopes = np.where(scopes == "", "total", scopes)
+    labelled = np.array([label.currency for label in labels], dtype=object)
+    whole = np.array([label.whole for label in labels], dtype=bool)
+    narrowed = (names != "") & (each(names, code_of) != labelled)
+    table.flag(
+        (whole & narrowed) | ((labelled != "") & (narrowed | np.isin(scopes, ("total", "book")))),
+        "measure",
+        "The label and the other cells differ on what this limit is for. Say it in one place.",
+    )
+    if labelled.any():
+        table.log.note(
+            "A row labelled with a currency limits the open position in it. Its amount is in the "
+            "base currency, unless marked as in 50 000 EUR."
+        )
+    names = np.where(labelled != "", labelled, names)
+    scopes = np.where(labelled != "", "currency", np.where(scopes == "", "total", scopes))
     table.flag(
         (scopes == "total") & (names != "") & ~unknown,
         "scope",

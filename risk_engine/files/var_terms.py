@@ -33,7 +33,11 @@ class Terms:
 def terms_of(table: Table, column: str) -> Terms:
     """From headings such as `VaR 99.9%`, `var_95`, `VaR(1%, 10d)` and `VaR 99% (%)`."""
     under = table.units[table.places[column]] if table.units else ""
-    text = f"{table.heading(column)} ({under})"
+    return split_terms(f"{table.heading(column)} ({under})")[1]
+
+
+def split_terms(text: str) -> tuple[str, Terms]:
+    """A label without the terms in it, and those terms."""
     days = [int(n) for n in _DAYS.findall(text) if 0 < int(n) <= _LONGEST_IN_A_HEADING]
     text = re.sub(r"(?<=9\d)_(?=\d(?!\d))", ".", _DAYS.sub(" ", text))
     text = re.sub(r"(?<=9\d),(?=\d\d)", " ", text)
@@ -43,7 +47,7 @@ def terms_of(table: Table, column: str) -> Terms:
             text = text.replace(found[0], " ", 1)
             break
     percent = "%" in text or bool({"pct", "percent", "proc"} & set(fold(text).split()))
-    return Terms(confidence, days[0] if days else None, percent)
+    return text, Terms(confidence, days[0] if days else None, percent)
 
 
 def _level_in_a_heading(digits: str, percent: bool) -> float | None:

@@ -121,6 +121,46 @@ def test_limits(file):
     )  # fmt: skip
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Limit;Wartość\nVaR;15000\nPozycja całkowita;960000\nEUR;600000\nUSD;250000\n",
+        "Name,Limit\nVaR limit,15000\nOverall open position,960000\nEUR position,600000\n"
+        "usd,250000",
+        "Rodzaj;Kwota\nLimit VaR;15000\nLimit pozycji całkowitej;960000\n"
+        "Pozycja w EUR;600000\nPozycja otwarta USD;250000\n",
+    ],
+)
+def test_limits_as_a_list_of_labels(file, text):
+    assert read_limits(file(text)) == (
+        Limit(measure="var", amount=15_000),
+        Limit(measure="open-position", amount=960_000),
+        Limit(measure="open-position", scope="currency", name="EUR", amount=600_000),
+        Limit(measure="open-position", scope="currency", name="USD", amount=250_000),
+    )
+
+
+def test_a_limits_label_gives_its_terms_or_is_refused(file):
+    assert read_limits(file("Limit;Value\nVaR 97,5% 10d;5\n")) == (
+        Limit(measure="var", amount=5, confidence=0.975, horizon=10),
+    )
+    text = "measure,limit,horizon\nVaR EUR,1,\nPosition (PLN),1,\nVaR 250d,1,\nES 10d,1,1\nVaR,1,"
+    with pytest.raises(BadRowsError) as refused:
+        read_limits(file(text))
+    assert refused.value.lines == (2, 3, 4, 5)
+
+
+def test_a_total_under_limits_by_currency_is_asked_about(file):
+    limits = file("Limit;Wartość\nEUR;600\nUSD;250\nRazem;700\n")
+    with pytest.raises(AmbiguityError) as asked:
+        read_limits(limits)
+    as_limit, as_sum = (
+        read_limits(limits, options=ReadOptions().answering(asked.value.option, answer))
+        for answer in asked.value.choices
+    )
+    assert as_limit == (*as_sum, Limit(measure="open-position", amount=700))
+
+
 def test_no_bad_limit_is_ever_left_out(file):
     text = (
         "measure,scope,name,limit,warning\nvar,,,1,\ndelta,,,1,\nes,region,X,1,\nes,book,,1,\n"
