@@ -1,11 +1,13 @@
 """A backtest as a league table, its tests, its exceptions and its traffic light."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from risk_engine.backtest.review import Backtest, MethodBacktest
 from risk_engine.backtest.statistics.result import SIGNIFICANCE, TestResult
 from vardesk import formats
-from vardesk.tables import Card, Columns, Table, table_of
+from vardesk.tables import Card, Columns, Kind, Table, table_of
 
 _FEWEST_DAYS_FOR_GREEN = 100
 _LEAGUE_TESTS = {
@@ -22,9 +24,15 @@ def heading_terms(backtest: Backtest) -> str:
     return f"{formats.terms(backtest.settings)}, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}"
 
 
+def _kind_for(amounts: Iterable[float]) -> Kind:
+    """A series in returns or in millions would show as 0.00 in cents."""
+    return "price" if 0 < pd.Series(list(amounts), dtype=float).abs().median() < 1 else "money"
+
+
 def league_table(backtest: Backtest) -> Table:
     ranked = backtest.ranked
     found = [result.assessment for result in ranked]
+    losses = [each.quantile_loss for each in found]
     return table_of(
         f"League table, {heading_terms(backtest)}",
         {
@@ -37,7 +45,7 @@ def league_table(backtest: Backtest) -> Table:
                 for name, heading in _LEAGUE_TESTS.items()
             },
             "Light": ((each.light.zone.capitalize() for each in found), None),
-            "Quantile loss": ((each.quantile_loss for each in found), "money"),
+            "Quantile loss": (losses, _kind_for(losses)),
             "Against the best, p": (
                 (r.versus_best and r.versus_best.p_value for r in ranked),
                 "decimal",
@@ -77,13 +85,14 @@ def tests_table(result: MethodBacktest) -> Table:
 
 def exceptions_table(backtest: Backtest, result: MethodBacktest) -> Table:
     rows = result.series[result.series["exception"]].sort_index(ascending=False)
+    kind = _kind_for(result.series["var"])
     known = backtest.drivers is not None
     drivers = backtest.drivers.loc[rows.index] if backtest.drivers is not None else pd.DataFrame()
     of_driver: Columns = (
         {
             "Driven by": (drivers["factor"], None),
             "Its change": (drivers["change"], "percent"),
-            "Its loss alone": (drivers["loss"], "money"),
+            "Its loss alone": (drivers["loss"], kind),
         }
         if known
         else {}
@@ -92,9 +101,9 @@ def exceptions_table(backtest: Backtest, result: MethodBacktest) -> Table:
         f"Exceptions of {result.label}" + (f", {backtest.settings.base}" if known else ""),
         {
             "Forecast made on": (rows.index, "date"),
-            "VaR": (rows["var"], "money"),
-            "Loss": (-rows["pnl"], "money"),
-            "Excess": (-rows["pnl"] - rows["var"], "money"),
+            "VaR": (rows["var"], kind),
+            "Loss": (-rows["pnl"], kind),
+            "Excess": (-rows["pnl"] - rows["var"], kind),
             **of_driver,
         },
         "Each loss came over the horizon that starts on the date shown." if known else "",
@@ -103,14 +112,15 @@ def exceptions_table(backtest: Backtest, result: MethodBacktest) -> Table:
 
 def series_table(backtest: Backtest) -> Table:
     series = backtest.series
+    kind = _kind_for(series["var"])
     return table_of(
         "Forecasts and P&L",
         {
             "Date": (series["date"], "date"),
             "Method": (series["method"].map({r.method: r.label for r in backtest.results}), None),
-            "VaR": (series["var"], "money"),
-            "ES": (series["es"], "money"),
-            "P&L": (series["pnl"], "money"),
+            "VaR": (series["var"], kind),
+            "ES": (series["es"], kind),
+            "P&L": (series["pnl"], kind),
         },
     )
 
