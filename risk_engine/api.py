@@ -10,6 +10,7 @@ from risk_engine.backtest.rolling import rolling_var
 from risk_engine.errors import RiskError
 from risk_engine.files.options import AS_FOUND, ReadOptions
 from risk_engine.files.positions import read_positions
+from risk_engine.files.prices.listing import stating_currencies
 from risk_engine.files.source import Source
 from risk_engine.files.var_series import read_var_series
 from risk_engine.inputs.market import Market
@@ -73,12 +74,24 @@ def market_for(
     options: ReadOptions = AS_FOUND,
     progress: Progress = no_progress,
     proxies: Mapping[str, str] | None = None,
+    **changes: Any,
 ) -> Market:
-    """Load the sources, telling any that fetches which series the positions and proxies need."""
+    """Load the sources, telling any that fetches which series the positions and proxies need.
+
+    `changes` are the keywords of `load_market` that rename and repair series.
+    """
     needed = needed_series(portfolio, Market(), base)
     for name, proxy in (proxies or {}).items():
         needed += (proxy if name in portfolio.symbols else f"{proxy}/{base}",) * (proxy != base)
-    return load_market(sources, base=base, symbols=needed, options=options, progress=progress)
+    listed = portfolio.table[
+        portfolio.table["symbol"].isin({*portfolio.symbols} - {*portfolio.unquoted})
+    ]
+    options = stating_currencies(
+        options, dict(listed[["symbol", "currency"]].drop_duplicates().to_numpy())
+    )
+    return load_market(
+        sources, base=base, symbols=needed, options=options, progress=progress, **changes
+    )
 
 
 def _inputs(

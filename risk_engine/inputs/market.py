@@ -3,14 +3,16 @@
 import re
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 
 import pandas as pd
 
 from risk_engine.errors import RiskError, list_some
 from risk_engine.inputs.digest import digest_of
+from risk_engine.inputs.repairs import Repair, Span, series_meant
 
 CURVE_COLUMNS = ("name", "kind", "tenor", "value", "date")
 _PAIR = re.compile(r"[A-Z]{3}/[A-Z]{3}")
@@ -53,6 +55,10 @@ class Market:
     adjusted_until: for a symbol with adjusted closes, the last date on which they differ from
         what it traded at.
     proxies: for a symbol or a currency, the one whose changes stand in before its first price.
+    blanks: for a series, the weekdays on which its file has a row but no price.
+    names: for a series that the user renamed, by what its source calls it: its name here.
+    repairs: those that the user asked for. `prices` already have them, and `warnings` list them.
+    extended: for a series that later sources extend, the dates of the first source's part.
     """
 
     prices: pd.DataFrame = field(default_factory=_no_prices)
@@ -62,6 +68,10 @@ class Market:
     warnings: tuple[str, ...] = ()
     adjusted_until: Mapping[str, date] = field(default_factory=dict)
     proxies: Mapping[str, str] = field(default_factory=dict)
+    blanks: Mapping[str, tuple[date, ...]] = field(default_factory=dict)
+    names: Mapping[str, str] = field(default_factory=dict)
+    repairs: tuple[Repair, ...] = ()
+    extended: Mapping[str, Span] = field(default_factory=dict)
 
     @cached_property
     def digest(self) -> str:
@@ -134,6 +144,45 @@ class Market:
                 )
         return replace(self, proxies={**self.proxies, **proxies}) if proxies else self
 
+    def with_repairs(self, repairs: Sequence[Repair | str]) -> "Market":
+        """Change prices as asked, in order; text is as `--repair` takes it. None is made twice."""
+        market = self
+        for given in repairs:
+            repair = Repair.parse(given) if isinstance(given, str) else given
+            repair = replace(repair, series=series_meant(repair.series, self.prices.columns))
+            if repair not in market.repairs:
+                market = market._repaired(repair)
+        return market
+
+    def with_earlier_repairs(self, repairs: Sequence[Repair]) -> "Market":
+        """Make again those whose faulty prices are still here. `repairs` shows which they were."""
+        market = self
+        for repair in repairs:
+            if repair.series in self.prices and repair.fits(market.prices[repair.series]):
+                with suppress(RiskError):
+                    market = market.with_repairs([repair])
+        return market
+
+    def _repaired(self, repair: Repair) -> "Market":
+        if not repair.spans and repair.series in self.extended:
+            dated = replace(repair, spans=(self.extended[repair.series],))
+            raise RiskError(
+                f"Cannot {repair.description}: they come from {self.sources[repair.series]}. For "
+                f"the first of these: {dated.flag}."
+            )
+        name, until = repair.series, dict(self.adjusted_until)
+        prices = self.prices.copy()
+        prices[name], repair = repair.applied_to(prices[name])
+        if repair.action == "split":
+            until[name] = max(until.get(name, date.min), repair.spans[0][0] - timedelta(1))
+        return replace(
+            self,
+            prices=prices,
+            warnings=(*self.warnings, repair.warning),
+            adjusted_until=until,
+            repairs=(*self.repairs, repair),
+        )
+
     def proxy_of(self, series: str) -> str | None:
         """The series that stands in for a symbol or a pair, if the user named one."""
         if not is_pair(series):
@@ -149,20 +198,28 @@ def combine(markets: Sequence[Market]) -> Market:
     columns: dict[str, pd.Series] = {}
     sources: dict[str, str] = {}
     joined: dict[str, list[str]] = {}
+    repairs: list[Repair] = []
+    extended = {k: v for market in reversed(markets) for k, v in market.extended.items()}
     for market in markets:
         for name, offered, source in _offers(market, tuple(columns)):
             held = columns.get(name)
+            made = [repair for repair in market.repairs if repair.series == name]
             if held is None or held.empty:
                 columns[name], sources[name] = offered, source
+                repairs += made
                 continue
             outside = offered[(offered.index < held.index[0]) | (offered.index > held.index[-1])]
             if not outside.empty:
                 span = f"{held.index[0]:%Y-%m-%d} to {held.index[-1]:%Y-%m-%d}"
                 joint = f"from {sources[name]} for {span}, and from {source} outside those dates"
+                extended.setdefault(name, (held.index[0].date(), held.index[-1].date()))
                 joined.setdefault(joint, []).append(name)
                 columns[name] = pd.concat([held, outside]).sort_index()
                 sources[name] += f" and {source}"
-    warnings = [warning for market in markets for warning in market.warnings]
+                repairs += made
+    # A repair of prices that another source has replaced is in no figure.
+    idle = {one.warning for market in markets for one in market.repairs if one not in repairs}
+    warnings = [line for market in markets for line in market.warnings if line not in idle]
     warnings += [f"Prices of {list_some(names)} come {how}." for how, names in joined.items()]
     tables = [market.curves for market in markets if not market.curves.empty]
     curves = pd.concat(tables, ignore_index=True) if tables else _no_curves()
@@ -177,6 +234,10 @@ def combine(markets: Sequence[Market]) -> Market:
         warnings=tuple(dict.fromkeys(warnings)),
         adjusted_until={k: v for m in reversed(markets) for k, v in m.adjusted_until.items()},
         proxies={k: v for market in reversed(markets) for k, v in market.proxies.items()},
+        blanks={k: v for market in reversed(markets) for k, v in market.blanks.items()},
+        names={k: v for market in reversed(markets) for k, v in market.names.items()},
+        repairs=tuple(dict.fromkeys(repairs)),
+        extended=extended,
     )
 
 

@@ -11,9 +11,11 @@ from risk_engine.files.options import AS_FOUND, ReadOptions
 from risk_engine.files.prices import read_prices
 from risk_engine.files.source import Source, as_file_or_frame
 from risk_engine.inputs.market import Market, combine, is_pair
+from risk_engine.inputs.repairs import series_meant
 from risk_engine.sources import yahoo
 from risk_engine.sources.banks import BANKS
 from risk_engine.sources.official import join_banks, official_rates
+from risk_engine.sources.renaming import name_meant, renamed
 from risk_engine.types import Progress, no_progress
 
 SERVICES = (*BANKS, "yahoo")
@@ -27,6 +29,9 @@ def load_market(
     options: ReadOptions = AS_FOUND,
     progress: Progress = no_progress,
     proxies: Mapping[str, str] | None = None,
+    rename: Mapping[str, str] | None = None,
+    repairs: Sequence[str] = (),
+    earlier_names: Mapping[str, str] | None = None,
 ) -> Market:
     """One market from `nbp`, `ecb`, `yahoo`, price files, tables of rates and DataFrames.
 
@@ -34,33 +39,61 @@ def load_market(
     network: it is asked for those of `symbols`, shares or pairs, that no other source has.
     `base` and `options` say how the files are read. A heading that is one of `symbols` is that
     symbol, even if it is also a currency's code. `proxies` are as in `Market`.
+
+    `rename` names series of the files or of Yahoo, as `{"FXUSDCAD": "USD/CAD", "CDR.WA": "CDR"}`.
+    `repairs` are as findings give them, such as `"ACME=split:2-for-1:2024-03-05"`.
+    `earlier_names` are a workspace's: like `rename`, but passed over where a series is absent.
     """
-    return _loaded(sources, base, symbols, options, progress).with_proxies(proxies or {})
-
-
-def _loaded(
-    sources: Source | Sequence[Source],
-    base: str,
-    symbols: Sequence[str],
-    options: ReadOptions,
-    progress: Progress,
-) -> Market:
     services, files = _sort_out(sources)
     parts = _read_files(files, base, symbols, options)
+    in_files = [name for part in parts for name in part.prices]
+    names = {
+        _source_name(old, in_files, "yahoo" in services): name_meant(new, symbols)
+        for old, new in (rename or {}).items()
+    }
+    for old, new in (earlier_names or {}).items():
+        if old in in_files or ("yahoo" in services and new in symbols and new not in in_files):
+            names.setdefault(old, new)
+    parts = [renamed(part, names) for part in parts]
     if banks := tuple(service for service in services if service in BANKS):
         parts.append(_bank_rates(banks, *(official_rates(bank) for bank in banks)))
     market = combine(parts)
-    if "yahoo" not in services:
+    if "yahoo" in services:
+        if not (symbols or parts or names):
+            raise RiskError(
+                "There is nothing to fetch from Yahoo. Name its symbols, or add a file."
+            )
+        theirs = {old: new for old, new in names.items() if old not in in_files}
+        market = _with_yahoo(market, symbols, theirs, options, progress)
+    listed = [repairs] if isinstance(repairs, str) else repairs
+    return market.with_repairs(listed).with_proxies(proxies or {})
+
+
+def _source_name(typed: str, in_files: Sequence[str], may_be_yahoos: bool) -> str:
+    try:
+        return series_meant(typed, in_files)
+    except RiskError as error:
+        if may_be_yahoos:
+            return typed
+        raise RiskError(
+            f"Only a series of your files or of Yahoo can be renamed. {error}"
+        ) from None
+
+
+def _with_yahoo(
+    market: Market,
+    symbols: Sequence[str],
+    names: Mapping[str, str],
+    options: ReadOptions,
+    progress: Progress,
+) -> Market:
+    lacking = [name for name in symbols if not _has(market, name) and name not in names.values()]
+    if not (lacking or names):
         return market
-    if not symbols and not parts:
-        raise RiskError("There is nothing to fetch from Yahoo. Name its symbols, or add a file.")
-    lacking = [name for name in symbols if not _has(market, name)]
-    if not lacking:
-        return market
-    fetched = yahoo.fetch(lacking, progress=progress)
+    fetched = yahoo.fetch([*lacking, *names], progress=progress)
     if fetched.failures and not options.leave_out_bad_rows:
         raise RiskError(fetched.failure_summary)
-    market = combine([market, fetched.market])
+    market = combine([market, renamed(fetched.market, names)])
     if fetched.failures:
         return replace(market, warnings=(*market.warnings, fetched.failure_summary))
     return market

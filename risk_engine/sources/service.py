@@ -1,8 +1,11 @@
 """Ask a web service, within bounds on time, size and attempts."""
 
+import os
+import ssl
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from http import HTTPStatus
+from pathlib import Path
 from time import monotonic, sleep
 from typing import TypeVar
 
@@ -12,6 +15,10 @@ from risk_engine.version import __version__
 T = TypeVar("T")
 _LARGEST_REPLY = 20_000_000  # bytes; a query's real reply is under 1 MB
 _TIMEOUTS_IN_A_REPLY = 4  # a reply that trickles in never trips the time-out itself
+UNVERIFIED = (
+    "could not be verified by its certificate (behind a company proxy, set REQUESTS_CA_BUNDLE to "
+    "the company's certificates)"
+)
 
 
 class ServiceError(RiskError):
@@ -20,6 +27,10 @@ class ServiceError(RiskError):
 
 class OutageError(ServiceError):
     """The service is out of reach or out of order, so a later attempt may succeed."""
+
+
+class SetupError(ServiceError):
+    """This machine's certificates are at fault, so every other request would fail alike."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +55,24 @@ USUAL_PATIENCE = Patience()
 
 def get(url: str, query: Mapping[str, str], patience: Patience) -> bytes:
     """The body of the reply. It is empty for 404, by which both banks mean "no rates"."""
+    if url.lower().startswith("https:"):
+        check_certificates()
     return patience.retry(lambda: _get_once(url, query, patience.timeout))
+
+
+def check_certificates() -> None:
+    """The HTTP libraries report a bad bundle as a bare OSError, or as a lost connection."""
+    variable = next(filter(os.environ.get, ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")), None)
+    if variable is None or (path := Path(os.environ[variable])).is_dir():
+        return
+    try:
+        ssl.create_default_context(cafile=path)
+    except OSError as error:
+        fault = "holds no certificates" if isinstance(error, ssl.SSLError) else "cannot be opened"
+        raise SetupError(
+            f"was not asked, because {variable} names {path}, which {fault} (set it to a PEM file "
+            "of certificates, or unset it)"
+        ) from error
 
 
 def _get_once(url: str, query: Mapping[str, str], timeout: float) -> bytes:
@@ -56,7 +84,7 @@ def _get_once(url: str, query: Mapping[str, str], timeout: float) -> bytes:
         with requests.get(url, query, headers=headers, timeout=timeout, stream=True) as reply:
             if reply.status_code == HTTPStatus.NOT_FOUND:
                 return b""
-            _check_status(reply.status_code)
+            check_status(reply.status_code)
             body = bytearray()
             for chunk in reply.iter_content(1024):
                 body += chunk
@@ -66,10 +94,7 @@ def _get_once(url: str, query: Mapping[str, str], timeout: float) -> bytes:
                     raise OutageError("was too slow in sending its reply")
             return bytes(body)
     except requests.exceptions.SSLError as error:
-        raise ServiceError(
-            "could not be verified by its certificate (behind a company proxy, set "
-            "REQUESTS_CA_BUNDLE to the company's certificates)"
-        ) from error
+        raise SetupError(UNVERIFIED) from error
     except requests.Timeout as error:
         raise OutageError(f"did not answer within {timeout:g} seconds") from error
     except requests.ConnectionError as error:
@@ -80,7 +105,7 @@ def _get_once(url: str, query: Mapping[str, str], timeout: float) -> bytes:
         raise OutageError("broke off its reply") from error
 
 
-def _check_status(status: int) -> None:
+def check_status(status: int) -> None:
     if status == HTTPStatus.TOO_MANY_REQUESTS:
         raise OutageError("is limiting requests (HTTP 429)")
     if status >= HTTPStatus.INTERNAL_SERVER_ERROR:

@@ -2,12 +2,9 @@
 
 import hashlib
 import re
-import threading
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -18,29 +15,29 @@ from risk_engine.errors import RiskError, list_some
 from risk_engine.files.prices.adjusted import differs_materially
 from risk_engine.inputs.market import Market, combine, is_pair
 from risk_engine.sources import cache
-from risk_engine.sources.service import USUAL_PATIENCE, OutageError, Patience, ServiceError
+from risk_engine.sources.service import (
+    USUAL_PATIENCE,
+    OutageError,
+    Patience,
+    ServiceError,
+    SetupError,
+)
+from risk_engine.sources.yahoo_client import RateLimitError, ask
 from risk_engine.types import Progress, no_progress
 
 SOURCE_NAME = "Yahoo Finance"
 CAVEAT = (
     "Yahoo's data is for personal use: check its terms before you rely on it at work. Its "
-    "exchange-rate close is no official fixing. Only the symbols are sent, never amounts."
+    "exchange-rate close is no official fixing, and users report that it is often the day's "
+    "open. Only the symbols are sent, never amounts."
 )
 MOST_SYMBOLS = 1_000
-_UNKNOWN_SYMBOL = "has none under that symbol (outside the US add the exchange, as in CDR.WA)"
-_FIRST_DATE = "1999-01-01"  # as far back as the bundled rates go
 _TICKER = re.compile(r"[A-Za-z0-9^][A-Za-z0-9.=&_^-]{0,29}")
 _ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
 _FX_TICKER = re.compile(r"([A-Z]{3})?([A-Z]{3})=X")
 # Case matters: GBp is pence and GBP pounds.
 _SUBUNITS = {"GBp": ("GBP", 100), "ZAc": ("ZAR", 100), "ILA": ("ILS", 100), "USX": ("USD", 100),
              "KWF": ("KWD", 1_000)}  # fmt: skip
-# yfinance keeps its session and its settings in globals, which a server's users share.
-_YFINANCE = threading.Lock()
-
-
-class _RateLimitError(ServiceError):
-    """Asking again at once would only prolong the ban."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +97,7 @@ def fetch(
                 raise outage
             download = _download(name, session, patience)
         except ServiceError as error:
-            if isinstance(error, OutageError | _RateLimitError):
+            if isinstance(error, OutageError | RateLimitError | SetupError):
                 outage = error
             try:
                 markets[name] = _last_good(name, error, use_cache)
@@ -144,7 +141,10 @@ def _market(name: str, download: cache.Download, *warnings: str) -> Market:
     source = f"{SOURCE_NAME} ({download.title})" if download.title else SOURCE_NAME
     market = Market(download.prices, {name: source}, warnings=warnings)
     if is_pair(name):
-        fixing = "Exchange rates from Yahoo Finance are market closes, not official fixings."
+        fixing = (
+            "Exchange rates from Yahoo Finance are not official fixings, and its close may be the "
+            "day's open, which dates each move a day late."
+        )
         return replace(market, warnings=(*warnings, fixing))
     if download.adjusted_until:
         market = replace(market, adjusted_until={name: download.adjusted_until})
@@ -160,7 +160,7 @@ def _download(name: str, session: Any, patience: Patience) -> cache.Download:
         raise ServiceError("has no symbol of that form (its symbols look like AAPL or CDR.WA)")
     if _ISIN.fullmatch(ticker.upper()):
         raise ServiceError("would guess the exchange for an ISIN (give the symbol, as in CDR.WA)")
-    history, facts = patience.retry(lambda: _ask(ticker, session, patience.timeout))
+    history, facts = patience.retry(lambda: ask(ticker, session, patience.timeout))
     now = datetime.now(UTC)
     closes = history["Adj Close"].dropna()
     if closes.empty:
@@ -183,54 +183,8 @@ def _download(name: str, session: Any, patience: Patience) -> cache.Download:
     title = "" if is_pair(name) else facts.get("longName") or facts.get("shortName") or ""
     plain = history["Close"][history["Adj Close"].notna()].to_numpy()[: len(closes)]
     adjusted = dates[differs_materially(closes.to_numpy(), plain)]
+    # The plain close is adjusted for splits too, so only their own column shows them.
+    splits = history.index[history["Stock Splits"] > 0].tz_localize(None).normalize()
+    adjusted = adjusted.union(splits[splits > dates[0]] - pd.Timedelta(days=1))
     until = adjusted.max().date() if len(adjusted) else None
     return cache.Download(prices, now, currency, title, until)
-
-
-def _ask(ticker: str, session: Any, timeout: float) -> tuple[pd.DataFrame, Mapping[str, Any]]:
-    from yfinance import exceptions
-
-    try:
-        with _yfinance() as yfinance:
-            # Not `download`, which hides every error, rate limits included.
-            asked = yfinance.Ticker(ticker, session=session)
-            history = asked.history(start=_FIRST_DATE, auto_adjust=False, timeout=timeout)
-            return history, asked.get_history_metadata()
-    except exceptions.YFRateLimitError as error:
-        raise _RateLimitError("is limiting requests (wait some minutes)") from error
-    except exceptions.YFTickerMissingError as error:
-        raise ServiceError(_UNKNOWN_SYMBOL) from error
-    except (ValueError, exceptions.YFException) as error:
-        raise OutageError("is out of order, or a proxy answered in its place") from error
-    except OSError as error:  # the base of both its HTTP libraries' errors
-        status = getattr(getattr(error, "response", None), "status_code", 0)
-        if status == 404:  # how the first unknown symbols of a process come back
-            raise ServiceError(_UNKNOWN_SYMBOL) from error
-        if status in range(400, 500):
-            raise ServiceError("refused the request (check the symbol)") from error
-        raise OutageError("could not be reached (check the connection and any proxy)") from error
-    except (LookupError, TypeError, AttributeError) as error:
-        raise ServiceError("sent a reply that yfinance cannot read") from error
-
-
-@contextmanager
-def _yfinance() -> Iterator[Any]:
-    """yfinance, set to raise its errors; a notebook's own setting is put back afterwards."""
-    import yfinance
-
-    with _YFINANCE:
-        _keep_yfinance_files_in(cache.folder() / "yfinance")
-        # It remembers failed replies too, which would defeat every retry.
-        yfinance.data.YfData.cache_get.cache_clear()
-        hiding, yfinance.config.debug.hide_exceptions = yfinance.config.debug.hide_exceptions, False
-        try:
-            yield yfinance
-        finally:
-            yfinance.config.debug.hide_exceptions = hiding
-
-
-@lru_cache(maxsize=1)
-def _keep_yfinance_files_in(folder: Path) -> None:
-    import yfinance
-
-    yfinance.set_tz_cache_location(str(folder))

@@ -21,6 +21,7 @@ from risk_engine.inputs.capital_rules import CapitalRules
 from risk_engine.inputs.limits import Limit
 from risk_engine.inputs.market import CURVE_COLUMNS, Market
 from risk_engine.inputs.portfolio import Portfolio, positions_table
+from risk_engine.inputs.repairs import Repair
 from risk_engine.inputs.shocks import Shock
 from risk_engine.inputs.workspace import Workspace
 from risk_engine.settings import Settings, as_date
@@ -66,7 +67,15 @@ def _inputs(workspace: Workspace) -> dict[str, Any]:
                 for name, day in market.adjusted_until.items()
                 if name in market.prices
             },
-            **_if_any(proxies=dict(market.proxies)),
+            **_if_any(
+                proxies=dict(market.proxies),
+                blanks={name: list(map(str, days)) for name, days in market.blanks.items()},
+                names=dict(market.names),
+                repairs=[
+                    {"repair": str(repair), "seen": [[str(day), was] for day, was in repair.seen]}
+                    for repair in market.repairs
+                ],
+            ),
         },
         **_if_any(budget_rates=workspace.budget_rates),
     }
@@ -131,6 +140,8 @@ def _market_used(workspace: Workspace) -> Market:
         sources={name: source for name, source in market.sources.items() if name in used},
         quoted_in={name: code for name, code in market.quoted_in.items() if name in used},
         proxies=proxies,
+        blanks={name: days for name, days in market.blanks.items() if name in used},
+        names={old: new for old, new in market.names.items() if new in used},
     )
 
 
@@ -203,6 +214,12 @@ def _from_inputs(inputs: dict[str, Any], comment: str) -> Workspace:
             tuple(market["warnings"]),
             {name: date.fromisoformat(day) for name, day in market["adjusted_until"].items()},
             market.get("proxies", {}),
+            {
+                name: tuple(map(date.fromisoformat, days))
+                for name, days in market.get("blanks", {}).items()
+            },
+            market.get("names", {}),
+            tuple(map(_opened_repair, market.get("repairs", ()))),
         ),
         settings,
         tuple(Limit(**_with_terms(limit)).set_in(settings) for limit in inputs["limits"]),
@@ -214,6 +231,11 @@ def _from_inputs(inputs: dict[str, Any], comment: str) -> Workspace:
         comment,
         tuple((pair, float(rate)) for pair, rate in inputs.get("budget_rates", ())),
     )
+
+
+def _opened_repair(saved: dict[str, Any]) -> Repair:
+    seen = tuple((date.fromisoformat(day), float(was)) for day, was in saved["seen"])
+    return replace(Repair.parse(saved["repair"]), seen=seen)
 
 
 def _fingerprint(inputs: object) -> str:

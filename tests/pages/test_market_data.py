@@ -158,3 +158,37 @@ def test_the_chart_marks_every_kind_and_escapes_the_name():
     assert line.name == "&lt;b&gt;A"
     assert [mark.name for mark in marks] == [kind.label for kind in KINDS.values()]
     assert {mark.y[0] for mark in marks} == {prices.iloc[4]}
+
+
+def series_without_findings(app):
+    return next(box for box in app.selectbox if "EUR/PLN" in box.options).options
+
+
+def test_one_click_repairs_and_a_corrected_file_is_left_alone(open_page):
+    faulty = split_share("ACME")
+    app = open_page(PAGE, portfolio=holding("ACME"), added_markets={"a": Market(faulty)})
+    assert "Possible split: adjust ACME" in said(app.markdown)
+    button(app, "Repair").click().run()
+    assert "Repaired: adjust ACME for a 2-for-1 split on 2024-03-26" in said(app.markdown)
+    assert "ACME" in series_without_findings(app)
+
+    corrected = faulty.copy()
+    corrected.iloc[:60] /= 2
+    app.session_state["added_markets"] = {"a": Market(corrected)}
+    assert "Not in use" in said(app.run().markdown)
+    assert "ACME" in series_without_findings(app)
+
+    app.session_state["added_markets"] = {"a": Market(faulty)}
+    button(app.run(), "Undo").click().run()
+    assert "Possible split: adjust ACME" in said(app.markdown)
+
+
+def test_a_series_is_linked_to_the_books_symbol(open_page):
+    added = {"a": Market(split_share("CDR.WA").iloc[:60])}
+    app = open_page(PAGE, portfolio=holding("CDR"), added_markets=added)
+    assert "The book needs prices for CDR" in said(app.warning)
+    button(app, "Rename").click().run()
+    assert "The book needs prices" not in said(app.warning)
+    assert series_table(app).set_index("Series").loc["CDR", "Source"] == "a table (CDR.WA)"
+    button(app, "Undo").click().run()
+    assert "The book needs prices for CDR" in said(app.warning)

@@ -21,6 +21,8 @@ _MARKS = {
     "stale": (PINK, "circle"),
     "sparse": (GREEN, "line-ns-open"),
     "gap": (GREEN, "square-open"),
+    "blank": (GREEN, "x-open"),
+    "fixing": (PINK, "diamond-open"),
     "calendar": (GREEN, "circle-open"),
 }
 _LOGARITHMIC_RANGE = 20

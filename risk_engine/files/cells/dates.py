@@ -49,6 +49,7 @@ _TIME = re.compile(
     r"(?:Z|UTC|GMT|[A-Z]{1,3}T)?(?:[-+]\d\d:?(?:\d\d)?)?",
     re.IGNORECASE,
 )
+_CLOCK = re.compile(r"(?i)(\d\d?):(\d\d)[:.,\d]*\s*([ap]m)?[^-+]*(?:([-+])(\d\d):?(\d\d)?)?")
 _ISO_COLUMN = re.compile(r"(?:(?:(?:19|2[01])\d\d-\d\d-\d\d)?\n)*+", re.ASCII)
 _COMPACT_COLUMN = re.compile(r"(?:(?:19|20)\d\d[01]\d[0-3]\d\n)*+", re.ASCII)
 
@@ -82,6 +83,20 @@ def readings(cell: str) -> Readings:
         return {}
     year, day = digits if len(digits[0]) == 4 else reversed(digits)
     return _valid({_FIXED: (year, str(months[0]), day)})
+
+
+def time_of_day(cell: str) -> tuple[float, float] | None:
+    """The time written beside a date and its zone's distance from UTC, in hours, if it has one."""
+    text = cell.strip()
+    if re.fullmatch(r"1[0-9]{9}([0-9]{3})?", text):
+        return int(text[:10]) % 86_400 // 60 / 60, 0.0
+    if serial := re.fullmatch(r"[0-9]{5}[.,]([0-9]*[1-9][0-9]*)", text):
+        return round(float(f"0.{serial[1]}") * 1440) / 60, 0.0
+    if not (time := _TIME.search(text)) or not (clock := _CLOCK.search(time[0])):
+        return None
+    hour = int(clock[1]) % 12 + 12 * (clock[3].lower() == "pm") if clock[3] else int(clock[1])
+    offset = int(clock[5] or 0) + int(clock[6] or 0) / 60
+    return hour + int(clock[2]) / 60, -offset if clock[4] == "-" else offset
 
 
 def _from_number(digits: str, whole: bool) -> Readings:

@@ -4,12 +4,13 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from risk_engine.errors import RiskError, list_some
+from risk_engine.files import vocabulary
 from risk_engine.files.cells.currencies import HUNDREDTHS, WIDELY_QUOTED, code_of
-from risk_engine.files.cells.dates import is_date
 from risk_engine.files.cells.numbers import LOOKUP_FAILED, is_blank, is_number
 from risk_engine.files.cells.text import phrases, squeeze
 from risk_engine.files.options import IGNORE
-from risk_engine.files.prices.headings import DATE, Headings, is_date_heading
+from risk_engine.files.prices.date_columns import date_columns, dated_by
+from risk_engine.files.prices.headings import DATE, Headings
 from risk_engine.files.prices.names import (
     ADJUSTED,
     ANY_PRICE,
@@ -18,6 +19,7 @@ from risk_engine.files.prices.names import (
     SeriesName,
     as_ticker,
     field_rank,
+    hundredths_of,
     series_name,
     split_heading,
 )
@@ -26,26 +28,23 @@ from risk_engine.files.tables.layout import ask_which
 from risk_engine.files.tables.table import Table
 from risk_engine.inputs.market import is_pair
 
-_KEYS = (
-    Meaning("series", "Name of the series", (
-        "series|symbol|ticker|pair|(currency|ccy) pair|para|para walutowa|seria",
-        "instrument|code|kod|stock|asset|security|walor|spolka|factor|variable",
-        "name|nazwa|isin",
-    )),
-    Meaning("priced", "Currency priced", ("currency denom|(base|from)(currency|ccy)?",)),
-    Meaning("currency", "Currency", (
-        "(quote|to|target|counter)(currency|ccy)?|(kod|symbol) waluty|currency code",
-        "currency|ccy|waluta",
-    )),
-    Meaning("units", "Units priced", ("units?|(liczba|ilosc) jednostek|przelicznik|jednostka",)),
-)  # fmt: skip
+_KEYS = tuple(
+    Meaning(name, label, vocabulary.headings("prices", name))
+    for name, label in (
+        ("series", "Name of the series"),
+        ("priced", "Currency priced"),
+        ("currency", "Currency"),
+        ("units", "Units priced"),
+    )
+)
 _LABELS = {
     "date": DATE.label,
     "price": "Prices",
     "share": "Prices of a share",
     **{meaning.name: meaning.label for meaning in _KEYS},
 }
-_NUMBERING = phrases(r".*(nr|numer) tab.*|table (no|number)|lp|nr|no|id|unnamed \d+|time|per|year")
+_NUMBERING = phrases(vocabulary.pattern("prices", "numbering"))
+_SPLITS = phrases(vocabulary.pattern("prices", "splits"))
 _STATED = -1
 
 
@@ -54,22 +53,22 @@ class PriceColumns:
     """prices: the series in each column. A name is empty where the rows or the file give it.
 
     plain_closes: for a column of adjusted closes, the column of what the series traded at.
+    splits: for a column of closes, the column of the splits that they are adjusted for.
+    dated_by: for a column of prices, the column of its dates.
     """
 
     dates: list[int]
     prices: dict[int, SeriesName] = field(default_factory=dict)
     has_fields: bool = False
     plain_closes: dict[int, int] = field(default_factory=dict)
-
-    def date_of(self, place: int) -> int:
-        """Series pasted side by side each keep the date column on their left."""
-        return max((date for date in self.dates if date < place), default=self.dates[0])
+    splits: dict[int, int] = field(default_factory=dict)
+    dated_by: dict[int, int] = field(default_factory=dict)
 
 
 def choose_columns(table: Table, headings: Headings, base: str) -> PriceColumns:
     table.log.meanings = _LABELS
     table.stated = stated_meanings(table.name, table.headings, table.options, list(_LABELS))
-    columns = PriceColumns(_date_columns(table, headings))
+    columns = PriceColumns(date_columns(table, headings))
     table.show_columns(dict.fromkeys(columns.dates, "date"))
     free = [
         place
@@ -87,8 +86,11 @@ def choose_columns(table: Table, headings: Headings, base: str) -> PriceColumns:
     columns.has_fields = any(rank == OTHER_FIELD for _, rank in parts.values())
     if _is_long(table, columns, parts):
         columns.dates = [headings.date_column]
+        marks = {place: series_name(series) for place, (series, _) in parts.items()}
         parts = {place: ("", rank) for place, (_, rank) in parts.items()}
-        columns.prices = {_best(table, parts): SeriesName("")}
+        best = _best(table, parts)
+        in_hundredths = not marks[best].name and marks[best].units
+        columns.prices = {best: marks[best] if in_hundredths else SeriesName("")}
     else:
         table.places = {}
         columns.prices = _wide(table, headings, parts, columns.has_fields)
@@ -98,18 +100,12 @@ def choose_columns(table: Table, headings: Headings, base: str) -> PriceColumns:
         for place, (series, rank) in parts.items()
         if place in columns.prices and rank == ADJUSTED and series in closes
     }
+    splits = {parts[p][0]: p for p in parts if _SPLITS.fullmatch(squeeze(headings.cells[p]))}
+    columns.splits = {p: splits[parts[p][0]] for p in columns.prices if parts[p][0] in splits}
     _report(table, columns)
+    names = {place: named.name for place, named in columns.prices.items()}
+    columns.dated_by = dated_by(headings, columns.dates, names)
     return columns
-
-
-def _date_columns(table: Table, headings: Headings) -> list[int]:
-    others = [
-        place
-        for place, cell in enumerate(headings.cells)
-        if table.stated.get(place, "date" if is_date_heading(cell) else "") == "date"
-        and any(is_date(day, numbers_too=True) for day in table.sample(place, 5))
-    ]
-    return sorted({headings.date_column, *others})
 
 
 def _holds_figures(table: Table, headings: Headings, place: int) -> bool:
@@ -236,7 +232,17 @@ def _name(table: Table, headings: Headings, chosen: dict[int, str]) -> dict[int,
             )
         if headings.units[place] and not names[place].units:
             names[place] = replace(names[place], units=headings.units[place])
+        names[place] = _marked(names[place], headings.currencies[place])
     return names
+
+
+def _marked(named: SeriesName, unit: str) -> SeriesName:
+    """With the currency that a row above the prices gives a share."""
+    if named.quoted_in or named.bare or is_pair(named.name):
+        return named
+    if currency := hundredths_of(unit):
+        return replace(named, units=100, quoted_in=currency)
+    return replace(named, quoted_in=code_of(unit))
 
 
 def _report(table: Table, columns: PriceColumns) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from risk_engine.errors import AmbiguityError, list_some
 from risk_engine.files.log import FileLog
 from risk_engine.files.prices.names import SeriesName
-from risk_engine.files.prices.one_file import Quotes
+from risk_engine.files.prices.quotes import Quotes
 from risk_engine.inputs.bundled import bundled_market
 
 # Fixings of one day by different banks, or of days a few weeks apart, are about this close.

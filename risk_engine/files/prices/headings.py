@@ -4,9 +4,10 @@ import re
 from dataclasses import dataclass
 
 from risk_engine.errors import RiskError
+from risk_engine.files import vocabulary
 from risk_engine.files.cells.dates import is_date
 from risk_engine.files.cells.numbers import is_blank, is_number
-from risk_engine.files.cells.text import fold, has_digit, squeeze
+from risk_engine.files.cells.text import fold, has_digit, phrases, squeeze
 from risk_engine.files.formats.grid import Grid
 from risk_engine.files.options import ReadOptions
 from risk_engine.files.prices.names import OTHER_FIELD, field_rank, series_name
@@ -14,17 +15,14 @@ from risk_engine.files.tables.headings import DATE_HEADINGS, Meaning, name_colum
 from risk_engine.files.tables.layout import HEADING_WITHIN_ROWS
 from risk_engine.inputs.market import is_pair
 
-DATE = Meaning(
-    "date",
-    "Date",
-    (
-        f"{DATE_HEADINGS}|dates|dt yyyymmdd|datetime|date time|time period|timestamp"
-        "|(observation|effective|trade|trading|price|exchange) date"
-        r"|data (notowania|sesji|kursu|publikacji|tabeli)|dat[ae]\d",
-    ),
+DATE = Meaning("date", "Date", (f"{DATE_HEADINGS}|{vocabulary.headings('prices', 'date')[0]}",))
+_NAME_ROW, _CURRENCY_ROW, _DETAIL_ROW, _UNITS_ROW = (
+    phrases(vocabulary.pattern("prices", f"{row}_row"))
+    for row in ("name", "currency", "detail", "units")
 )
 _ROWS_OF_HEADINGS = 12
 _BOSSA_HEADINGS = ("ticker", "date", "open", "high", "low", "close", "volume", "open interest")
+_BOSSA_ROW = phrases("ticker dtyyyymmdd open high low close vol (openint)?")
 
 
 @dataclass(frozen=True)
@@ -32,6 +30,7 @@ class Headings:
     """owners: the series named above each field, where headings take two rows.
 
     units: how many units each column prices, where a row says so; else 0.
+    currencies: each column's cell in a row that gives the currency or unit; else empty.
     """
 
     first_row: int
@@ -41,6 +40,8 @@ class Headings:
     owners: list[str]
     units: list[int]
     width: int
+    currencies: list[str]
+    from_bossa: bool
 
 
 def is_date_heading(cell: str) -> bool:
@@ -55,14 +56,31 @@ def find_headings(grid: Grid, options: ReadOptions) -> Headings:
     if (start := _start(grid, options)) is None:
         raise RiskError(_why_no_prices(grid))
     first, date_column, dated_row = start
-    top = max(0, min(first - 4, (first if dated_row is None else dated_row) - 8))
+    labels = [squeeze(cell) for cell in grid.cells[:first, date_column]]
+    details = {
+        at
+        for at, label in enumerate(labels)
+        if at != dated_row and (_DETAIL_ROW.fullmatch(label) or _CURRENCY_ROW.fullmatch(label))
+    }
+    top = max(0, min(first - 4, (first if dated_row is None else dated_row) - 8) - len(details))
     rows = {at: grid.row(at) for at in range(top, first)}
     headed = {at: _without(row, date_column) for at, row in rows.items()}
     counted = (row for at, row in headed.items() if names_units(rows[at][date_column]))
     units = next(filter(None, map(units_in, counted)), [])
     headed = {at: row for at, row in headed.items() if any(row) and not units_in(row)}
     blank = [""] * grid.cells.shape[1]
-    main = _main_row(headed, dated_row)
+    currencies, named = blank, None
+    if details & set(headed) and set(headed) - details:
+        marked = (
+            headed[at] for at in headed if at in details and _CURRENCY_ROW.fullmatch(labels[at])
+        )
+        currencies = next(marked, blank)
+        headed = {at: row for at, row in headed.items() if at not in details}
+        # In a block of details, the names are in the row that says so, or else in the first.
+        full = [at for at in headed if _filled(headed[at]) == max(map(_filled, headed.values()))]
+        said = [at for at in full if _NAME_ROW.fullmatch(labels[at])]
+        named = next(iter(said or [at for at in full if not labels[at]]), None)
+    main = _main_row(headed, dated_row, named)
     if main is None:
         cells, owners = _without_headings(grid.row(first), date_column), blank
     else:
@@ -73,12 +91,14 @@ def find_headings(grid: Grid, options: ReadOptions) -> Headings:
         owners = _owners(headed[main], others, date_column) or blank
     names = name_columns([f"{o} {cell}".strip() for o, cell in zip(owners, cells, strict=True)])
     width = int(grid.widths[top:first].max()) if main is not None else len(blank)
-    return Headings(first, date_column, names, cells, owners, units or [0] * len(blank), width)
+    from_bossa = any(cells) if main is None else bool(_BOSSA_ROW.fullmatch(squeeze("".join(cells))))
+    units = units or [0] * len(blank)
+    return Headings(first, date_column, names, cells, owners, units, width, currencies, from_bossa)
 
 
 def names_units(label: str) -> bool:
     """Whether a row with this in the date column could give the units, and not a page number."""
-    return not label or is_date_heading(label) or bool(re.search("jedn|unit|przelicz", fold(label)))
+    return not label or is_date_heading(label) or bool(_UNITS_ROW.search(fold(label)))
 
 
 def units_in(row: list[str]) -> list[int]:
@@ -108,11 +128,21 @@ def _start(grid: Grid, options: ReadOptions) -> tuple[int, int, int | None] | No
         row = grid.row(at)
         for place, cell in enumerate(row):
             above = grid.cells[at - 1, place] if at else "-"
-            if is_date(cell, place == 0 and not above) and any(
-                map(is_number, _without(row, place))
-            ):
+            if is_date(cell, place == 0 and not above) and _starts_prices(grid, at, place):
                 return at, place, None
     return None
+
+
+def _starts_prices(grid: Grid, at: int, place: int) -> bool:
+    """Whether a date begins the table, perhaps without a price, and is no detail above it."""
+    row = grid.row(at)
+    if place and _DETAIL_ROW.fullmatch(squeeze(row[0])):
+        return False
+    if any(map(is_number, _without(row, place))):
+        return True
+    goes_on = at + 1 < len(grid.cells) and is_date(grid.cells[at + 1, place])
+    unpriced = place + 1 < len(row) and is_blank(row[place + 1]) and not any(row[:place])
+    return goes_on and unpriced
 
 
 def _first_under(grid: Grid, at: int, place: int) -> int | None:
@@ -134,7 +164,7 @@ def _first_under(grid: Grid, at: int, place: int) -> int | None:
     return None
 
 
-def _main_row(rows: dict[int, list[str]], dated_row: int | None) -> int | None:
+def _main_row(rows: dict[int, list[str]], dated_row: int | None, named: int | None) -> int | None:
     """The row that names the fields if one does; else the row that names the series."""
     if not rows:
         return None
@@ -145,6 +175,8 @@ def _main_row(rows: dict[int, list[str]], dated_row: int | None) -> int | None:
         beside = beside and (at == dated_row or len(ranks) == max(map(_filled, rows.values())))
         if beside and 2 * len(fields) > len(ranks) and min(fields) < OTHER_FIELD:
             return at
+    if named is not None and dated_row not in rows:
+        return named
     plain = dated_row if dated_row in rows else max(rows, key=lambda at: (_filled(rows[at]), at))
     assert plain is not None
     # NBP heads its columns twice: with 100 HUF, and with forint (Węgry).
@@ -171,7 +203,7 @@ def _owners(fields: list[str], others: dict[int, list[str]], date_column: int) -
     for _, row in sorted(others.items(), reverse=True):
         names = _without(row, date_column)
         different = {name for name in names if not is_blank(name)}
-        labelled = squeeze(row[date_column]) in ("ticker", "tickers", "symbol", "security")
+        labelled = bool(_NAME_ROW.fullmatch(squeeze(row[date_column])))
         repeated = len(different) == 1 and _filled(names) == _filled(fields) > 1
         pair = len(different) == 1 and is_pair(series_name(min(different)).name)
         if series_count and (labelled or repeated or pair or len(different) == series_count > 1):

@@ -5,35 +5,22 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import PurePath
 
+from risk_engine.files import vocabulary
 from risk_engine.files.cells.currencies import HUNDREDTHS, WIDELY_QUOTED, code_of, pair_of
 from risk_engine.files.cells.text import phrases, squeeze
 
-# The prices that a file may offer for one series, the most wanted first.
-_PRICES = tuple(
-    phrases(rf"\d?({alternatives})")
-    for alternatives in (
-        "adj(usted)? clos(e|ing)(price)?|close adj(usted)?|adjusted|adj(usted)? price"
-        "|(kurs|zamkniecie) skorygowan[ye]|adj close adjusted close price adjusted for.*",
-        "clos(e|ing)(price)?|close last|last|last price|px last|zamkniecie|(kurs|cena) zamkniecia"
-        "|ostatnio|ostatnia?|settle|settlement price|schluss(kurs)?|zuletzt|dernier"
-        "|close close price adjusted for.*",
-        "mid|mid rate|kurs sredni|sredni|fixing|nav|obs value",
-        "price|cena|kurs|rate|(exchange|fx|spot) rate|value|wartosc|kurs waluty",
-    )
-)
+_PRICES = tuple(phrases(rf"\d?({tier})") for tier in vocabulary.headings("prices", "price"))
 ADJUSTED, CLOSE, ANY_PRICE, OTHER_FIELD = 0, 1, len(_PRICES) - 1, len(_PRICES)
-_OTHER_FIELDS = phrases(
-    r"""\d?(adj)?(px)?((open|high|low)(price)?|otwarcie|najwyzszy|najnizszy|max|min|maks|maksimum
-    |minimum|kurs (otwarcia|max|min|maksymalny|minimalny|kupna|sprzedazy)|bid|ask|kupno|sprzedaz
-    |vol|volume|wol|wolumen.*|obrot.*|turnover|change|chg|zmiana.*|openint|open interest|lop
-    |dividends?|dividend amount|(stock)? splits?|split coefficient|capital gains|vwap|returns?
-    |market cap|liczba (transakcji|otwartych pozycji)|wartosc (obrotu|otwartych).*)"""
-)
+_OTHER_FIELDS = phrases(rf"\d?(adj)?(px)?({vocabulary.pattern('prices', 'other_field')})")
 _VENDOR_WORDS = re.compile(
-    r"historical[ _]?(quotes|data|prices)|dane historyczne( dla)?|(stock )?price history"
-    r"|download data|(?-i:[A-Z]+_[A-Z]{2}_X[A-Z]{3}_)|\(\d+\)|\bcopy\b|\bkopia\b",
+    vocabulary.pattern("prices", "vendor_words") + r"|(?-i:[A-Z]+_[A-Z]{2}_X[A-Z]{3}_)|\(\d+\)",
     re.IGNORECASE,
 )
+_RATE_OF = re.compile(vocabulary.pattern("prices", "rate_of"), re.IGNORECASE)
+_AROUND_A_UNIT = re.compile(
+    rf"(?i)^[(\[]?(({vocabulary.pattern('prices', 'in_currency')}) )?|[)\]]$"
+)
+_RATE_FILE = re.compile(rf"(?i)(?:{vocabulary.pattern('prices', 'rate_file')})[ _-]([a-z]{{3}})")
 _UNITS = r"(10{0,4})"
 
 
@@ -55,6 +42,13 @@ def field_rank(text: str) -> int | None:
     return ranks[0] if ranks else OTHER_FIELD if _OTHER_FIELDS.fullmatch(squeezed) else None
 
 
+def hundredths_of(unit: str) -> str:
+    """GBP for `GBp` or `pence`; an empty string for whatever is no hundredth of a currency."""
+    return (
+        "GBP" if unit.lower() in vocabulary.words("prices", "pence") else HUNDREDTHS.get(unit, "")
+    )
+
+
 def split_heading(heading: str) -> tuple[str, int | None]:
     """`KGHM Close`, `AAPL.Adjusted` and `Kurs EUR` as the series and the rank of the field."""
     if (rank := field_rank(heading)) is not None:
@@ -64,8 +58,11 @@ def split_heading(heading: str) -> tuple[str, int | None]:
     ways += [(heading[end:], heading[:start]) for start, end in reversed(cuts[:3])]
     for series, field in ways:
         if series and (rank := field_rank(field)) is not None:
-            priced_in = heading.startswith(field) and not re.match(r"(?i)kurs|.*rate|mid", field)
-            code = code_of(re.sub(r"(?i)^[(\[]?(in |w )?|[)\]]$", "", series))
+            priced_in = heading.startswith(field) and not _RATE_OF.match(field)
+            unit = _AROUND_A_UNIT.sub("", series)
+            if heading.startswith(field) and hundredths_of(unit) and series != "P":
+                return f"({unit})", rank
+            code = code_of(unit)
             return (f"({code})" if code and priced_in else code or series), rank
     return heading, None
 
@@ -75,8 +72,8 @@ def series_name(text: str) -> SeriesName:
     """`100 HUF`, `EURPLN=X` and `KGHM (PLN)` taken apart. Anything else is a symbol as typed."""
     if key := re.search(r"EXR\.[A-Z]\.([A-Z]{3})\.([A-Z]{3})\.", text):
         return SeriesName(f"{key[2]}/{key[1]}")
-    if (minor := re.fullmatch(r"(.*?) ?[(\[](...)[)\]]", text)) and minor[2] in HUNDREDTHS:
-        return SeriesName(minor[1], units=100, quoted_in=HUNDREDTHS[minor[2]])
+    if (minor := re.fullmatch(r"(.*?) ?[(\[](.{1,5})[)\]]", text)) and hundredths_of(minor[2]):
+        return SeriesName(minor[1], units=100, quoted_in=hundredths_of(minor[2]))
     rest, quote, units = text, "", 0
     if (marked := re.fullmatch(r"(.*?) ?[(\[](.{1,4})[)\]]", text)) and code_of(marked[2]):
         rest, quote = marked[1], code_of(marked[2])
@@ -106,7 +103,7 @@ def from_file_name(file: str) -> SeriesName:
             return SeriesName(pair)
     if coin := re.match(r"([A-Z]{2,5})_(USD|EUR|PLN)\b", kept):
         return SeriesName(f"{coin[1]}-{coin[2]}", quoted_in=coin[2])
-    if labelled := re.fullmatch(r"(?i)kursy?[ _-]([a-z]{3})", kept):
+    if labelled := _RATE_FILE.fullmatch(kept):
         kept = labelled[1]
     return as_ticker(kept if kept and not kept.isdigit() else stem)
 

@@ -1,8 +1,7 @@
 """The series in one price file, wide or long."""
 
 import re
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,31 +10,21 @@ import pandas as pd
 from risk_engine.errors import RiskError, list_some
 from risk_engine.files.cells.currencies import HUNDREDTHS, code_of, could_be
 from risk_engine.files.cells.dates import Days, is_date
-from risk_engine.files.cells.numbers import is_blank, is_number, parse_numbers
+from risk_engine.files.cells.numbers import is_blank, is_number
 from risk_engine.files.cells.text import clean, has_digit, quoted
 from risk_engine.files.formats.grid import Grid
 from risk_engine.files.options import ReadOptions
-from risk_engine.files.prices.adjusted import differs_materially
+from risk_engine.files.prices.adjusted import with_adjustments
 from risk_engine.files.prices.columns import PriceColumns, choose_columns
 from risk_engine.files.prices.headings import Headings, find_headings, names_units, units_in
 from risk_engine.files.prices.names import SeriesName, as_ticker, from_file_name, series_name
+from risk_engine.files.prices.quotes import Quotes
+from risk_engine.files.prices.stamps import Stamps, stamps_in, trading_days
 from risk_engine.files.sizes import check_size
 from risk_engine.files.tables.layout import is_summary
 from risk_engine.files.tables.table import Table
 from risk_engine.inputs.market import is_pair
-from risk_engine.types import Floats, Ints
-
-
-@dataclass(frozen=True, eq=False)
-class Quotes:
-    """One series as one file gives it, in the file's order."""
-
-    series: SeriesName
-    days: Days
-    values: Floats
-    lines: Ints
-    file: str
-    adjusted_until: date | None = None
+from risk_engine.types import Floats
 
 
 def read_price_file(
@@ -50,40 +39,36 @@ def read_price_file(
     _refuse_if_split(table, columns)
     table.flag_split_rows(headings.width, [p for p in columns.prices if headings.cells[p]])
     days = _days(table, columns)
+    stamps = {place: stamps_in(table, place) for place in days}
     found = []
     for place, named in columns.prices.items():
         values, mark = _prices(table, place)
-        dated = days[columns.date_of(place)]
+        date_column = columns.dated_by[place]
+        dated = days[date_column]
         table.flag(
             ~np.isnan(values) & np.isnat(dated),
-            columns.date_of(place),
+            date_column,
             "The row has a price but no date. Write the date as 2026-03-31.",
         )
-        whole = Quotes(named, dated, values, table.lines, table.name)
+        whole = Quotes(
+            named, dated, values, table.lines, table.name, from_bossa=headings.from_bossa
+        )
         parts = _by_row(table, whole, columns, base) if table.places else [whole]
-        if place in columns.plain_closes:
-            parts = _with_adjustments(table, parts, values, columns.plain_closes[place])
-        found += [_named(table, part, mark, fallback_name) for part in parts]
+        parts = [_named(table, part, mark, fallback_name) for part in parts]
+        if timed := stamps[date_column]:
+            alike = len(parts) == len(days) == 1
+            parts = [_on_trading_days(table, part, timed, alike) for part in parts]
+        found += with_adjustments(table, parts, values, columns, place)
     table.good_rows()
-    return _usable(table, found), table.left_out()
+    return _usable(table, found), (*table.left_out(), *dict.fromkeys(table.warnings))
 
 
-def _with_adjustments(
-    table: Table, parts: list[Quotes], values: Floats, plain: int
-) -> list[Quotes]:
-    """The plain close is only compared, so a fault in it must not stop the file."""
-    point, comma = (
-        parse_numbers(table.raw(plain), mark, lambda _: "point", gaps=True).values
-        for mark in ("point", "comma")
-    )
-    # Of the two readings of 1,234, the one meant is the nearer to the adjusted close.
-    nearer = np.isnan(point) | (np.abs(comma - values) < np.abs(point - values))
-    differs = differs_materially(values, np.where(nearer, comma, point))
-    dated = []
-    for part in parts:
-        days = part.days[differs[np.searchsorted(table.lines, part.lines)] & ~np.isnat(part.days)]
-        dated.append(replace(part, adjusted_until=days.max().item() if len(days) else None))
-    return dated
+def _on_trading_days(table: Table, quotes: Quotes, stamps: Stamps, alike: bool) -> Quotes:
+    """`alike`: all the file's series share their dates, so that one answer serves them."""
+    own = stamps.take(np.searchsorted(table.lines, quotes.lines))
+    subject = table.name if alike else quotes.series.name
+    days = trading_days(table, subject, quotes.days, own, ~np.isnan(quotes.values))
+    return replace(quotes, days=days)
 
 
 def _skip_footer(table: Table, headings: Headings) -> Headings:
@@ -136,7 +121,7 @@ def _refuse_if_split(table: Table, columns: PriceColumns) -> None:
 
 def _days(table: Table, columns: PriceColumns) -> dict[int, Days]:
     """Each date column, once the undated rows that hold no prices are passed over."""
-    days = {place: table.dates(place) for place in set(map(columns.date_of, columns.prices))}
+    days = {place: table.dates(place) for place in set(columns.dated_by.values())}
     idle = np.logical_and.reduce([np.isnat(column) for column in days.values()])
     above = table.grid.cells[: np.searchsorted(table.grid.lines, table.lines[0])].tolist()
     for at in np.flatnonzero(idle):
@@ -206,7 +191,11 @@ def _by_row(table: Table, whole: Quotes, columns: PriceColumns, base: str) -> li
                 "The row does not say which series it is. Write a symbol, a pair or a code.",
             )
             continue
-        parts.append(Quotes(named, whole.days[rows], values[rows], table.lines[rows], table.name))
+        unit = whole.series
+        if unit.units and not (named.units or named.bare or is_pair(named.name)):
+            named = replace(named, units=unit.units, quoted_in=unit.quoted_in)
+        days, lines = whole.days[rows], table.lines[rows]
+        parts.append(replace(whole, series=named, days=days, values=values[rows], lines=lines))
     return parts
 
 
@@ -224,14 +213,19 @@ def _row_name(series: str, priced: str, currency: str, of_prices: bool) -> Serie
         return SeriesName(f"{named.name}/{quote}", units=named.units)
     if named.bare or is_pair(named.name):
         return named
-    return replace(named, units=units, quoted_in=quote or named.quoted_in)
+    return replace(
+        named,
+        units=units or named.units * bool(named.quoted_in),
+        quoted_in=quote or named.quoted_in,
+    )
 
 
 def _named(table: Table, quotes: Quotes, mark: str, fallback_name: str) -> Quotes:
     named = quotes.series
     if not named.name:
         given = from_file_name(fallback_name)
-        named = replace(given, units=named.units, quoted_in=named.quoted_in or given.quoted_in)
+        unit = named if named.quoted_in or not given.quoted_in else given
+        named = replace(given, units=unit.units, quoted_in=unit.quoted_in)
         table.log.note(f"The series is named {named.name}, after {fallback_name}.")
     marked = could_be(mark)
     if marked and is_pair(named.name) and named.name[4:] not in marked:
@@ -257,9 +251,9 @@ def _usable(table: Table, found: list[Quotes]) -> list[Quotes]:
         values = quotes.values[rows]
         if quotes.series.units > 1:
             values = np.array([float(f"{value / quotes.series.units:.15g}") for value in values])
-        kept.append(
-            replace(quotes, days=quotes.days[rows], values=values, lines=quotes.lines[rows])
-        )
+        blanks = quotes.days[np.isnan(quotes.values) & ~np.isnat(quotes.days)]
+        days, lines = quotes.days[rows], quotes.lines[rows]
+        kept.append(replace(quotes, days=days, values=values, lines=lines, blanks=blanks))
     if not kept:
         raise RiskError(f"{table.name} has dates but no prices beside them.")
     if empty:

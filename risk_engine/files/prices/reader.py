@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,10 @@ from risk_engine.files.log import FileLog, Log
 from risk_engine.files.options import AS_FOUND, ReadOptions
 from risk_engine.files.prices.direction import pair_bare_codes
 from risk_engine.files.prices.headings import holds_prices
+from risk_engine.files.prices.listing import with_units
 from risk_engine.files.prices.names import series_name
-from risk_engine.files.prices.one_file import Quotes, read_price_file
+from risk_engine.files.prices.one_file import read_price_file
+from risk_engine.files.prices.quotes import Quotes
 from risk_engine.files.sizes import check_size
 from risk_engine.files.source import Source
 from risk_engine.inputs.market import Market, is_pair
@@ -70,6 +73,9 @@ def _read(
     found, warnings = read_price_file(grid, options, base, fallback)
     if options.series_name and alone and len(found) == 1:
         named = series_name(options.series_name)
+        if not (named.quoted_in or named.bare or is_pair(named.name)):
+            # The name that goes may be all that shows the exchange.
+            found = with_units(found, options, grid.log)
         named = replace(named, quoted_in=named.quoted_in or found[0].series.quoted_in)
         found = [replace(found[0], series=named, values=found[0].values / (named.units or 1))]
         grid.log.notes[:] = [note for note in grid.log.notes if "series is named" not in note]
@@ -79,6 +85,7 @@ def _read(
             "file. Rename the files or their columns instead."
         )
     found = _shares_named_like_currencies(found, symbols, grid.log)
+    found = with_units(found, options, grid.log)
     return pair_bare_codes(found, base, options.direction, grid.log), warnings
 
 
@@ -141,7 +148,24 @@ def _market(
             for name, parts in by_series.items()
             if not is_pair(name) and (ends := [p.adjusted_until for p in parts if p.adjusted_until])
         },
+        blanks=_blanks(by_series, joined, log),
     )
+
+
+def _blanks(
+    by_series: dict[str, list[Quotes]], joined: dict[str, tuple[Days, Floats]], log: FileLog
+) -> dict[str, tuple[date, ...]]:
+    """The weekdays within each series for which a file has a row but none has a price."""
+    blanks = {}
+    for name, parts in by_series.items():
+        empty, days = np.concatenate([part.blanks for part in parts]), joined[name][0]
+        empty = empty[(empty > days[0]) & (empty < days[-1]) & np.is_busday(empty)]
+        if len(empty) and len(empty := np.setdiff1d(empty, days)):
+            blanks[name] = tuple(empty.tolist())
+    if blanks:
+        counts = list_some((f"{name} ({len(days):,})" for name, days in blanks.items()), 12)
+        log.note(f"Weekdays with a blank price: {counts}.")
+    return blanks
 
 
 def _currencies(by_series: dict[str, list[Quotes]]) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Find faults in price history that would distort a risk figure. Nothing is repaired here."""
+"""Find faults in price history that would distort a risk figure. Repairs are only offered."""
 
 from risk_engine.sources.quality.finding import KINDS, Finding, warnings
 from risk_engine.sources.quality.survey import findings, stored_series

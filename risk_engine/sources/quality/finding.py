@@ -1,11 +1,12 @@
 """What a check reports, and how many reports become a few warnings."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
 from risk_engine.errors import list_some
+from risk_engine.inputs.repairs import Repair
 
 _NAMED_IN_A_WARNING = 3
 
@@ -57,6 +58,15 @@ KINDS = {
         "Gap",
         "A week or more of prices is missing in {}; add them if the market was open.",
     ),
+    "blank": Kind(
+        "Blank price",
+        "Prices are blank in {}; those days are left out, so a return may span several.",
+    ),
+    "fixing": Kind(
+        "Different fixing",
+        "Rates come from different fixings: {}. They are taken hours apart, which distorts "
+        "correlations, cross rates and hedges; take all from one source.",
+    ),
     "calendar": Kind(
         "Differing calendar",
         "Calendars differ: other series have prices on days when there is none for {}.",
@@ -69,12 +79,23 @@ class Finding:
     """One doubt about one stored series.
 
     `kind` is a key of `KINDS`. `dates` ascend: the doubtful prices, or the days that lack one.
+    `repairs` are alternatives; there is none where only other prices would mend it.
+    `place` is how a warning names it, if not by its dates.
     """
 
     series: str
     kind: str
     dates: tuple[date, ...]
     message: str
+    repairs: tuple[Repair, ...] = ()
+    place: str = ""
+
+    def mended_by(self, *repairs: Repair) -> "Finding":
+        return replace(self, repairs=repairs)
+
+    def naming_flags(self) -> "Finding":
+        flags = f" Repair: {_flags(self.repairs)}." if self.repairs else ""
+        return replace(self, message=self.message + flags)
 
 
 def warnings(found: Iterable[Finding]) -> tuple[str, ...]:
@@ -84,12 +105,28 @@ def warnings(found: Iterable[Finding]) -> tuple[str, ...]:
         grouped[finding.kind].setdefault(finding.series, []).append(finding)
     return tuple(
         KINDS[kind].warning.format(list_some(map(_place, series.values()), _NAMED_IN_A_WARNING))
+        + _ways_to_repair([finding for found in series.values() for finding in found])
         for kind, series in grouped.items()
         if series
     )
 
 
+def _ways_to_repair(found: list[Finding]) -> str:
+    ways = list(dict.fromkeys(_flags(finding.repairs) for finding in found if finding.repairs))
+    if not ways:
+        return ""
+    named = " and ".join(ways[:_NAMED_IN_A_WARNING])
+    more = ", among others" if len(ways) > _NAMED_IN_A_WARNING else ""
+    return f" If it is a fault, repair it on the Market data page or with {named}{more}."
+
+
+def _flags(repairs: tuple[Repair, ...]) -> str:
+    return " or ".join(repair.flag for repair in repairs)
+
+
 def _place(found: list[Finding]) -> str:
+    if found[0].place:
+        return found[0].place
     first = min(finding.dates[0] for finding in found)
     last = max(finding.dates[-1] for finding in found)
     if first == last:

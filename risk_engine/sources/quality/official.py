@@ -1,12 +1,14 @@
 """Compare an exchange rate with the official one that ships in the package."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from functools import lru_cache
 
 import numpy as np
 
 from risk_engine.inputs.bundled import SOURCE_NAMES, bundled_market
+from risk_engine.inputs.repairs import Repair
 from risk_engine.sources.quality.finding import Finding
 from risk_engine.sources.quality.quotes import Days, Quotes, runs, when
 from risk_engine.types import Bools, Floats
@@ -34,7 +36,7 @@ def reference(quotes: Quotes) -> Reference | None:
     """From the bundled source that covers more of the quotes, or None where neither has any."""
     best, covered = None, 0
     for source in ("ecb", "nbp") if quotes.name.startswith("EUR/") else ("nbp", "ecb"):
-        days, rates = _official(source, quotes.name)
+        days, rates = official_history(source, quotes.name)
         if not len(days):
             continue
         latest = np.searchsorted(days, quotes.days, side="right") - 1
@@ -51,7 +53,7 @@ def reference(quotes: Quotes) -> Reference | None:
 
 
 @lru_cache(maxsize=512)
-def _official(source: str, pair: str) -> tuple[Days, Floats]:
+def official_history(source: str, pair: str) -> tuple[Days, Floats]:
     market = bundled_market(source)
     if market.route(*pair.split("/")) is None:
         return np.array([], dtype="datetime64[D]"), np.array([])
@@ -68,7 +70,8 @@ def check(quotes: Quotes, official: Reference) -> list[Finding]:
     leeway = _SAME_DAY_LEEWAY + drift
     powers = np.round(distance / _TEN)
     scaled = (powers != 0) & (np.abs(distance - powers * _TEN) < 2 * leeway)
-    inverted = _inverted(np.abs(distance), np.abs(np.log(quotes.prices * official.rates)), drift)
+    of_inverse = np.abs(np.log(quotes.prices * official.rates))
+    inverted = _inverted(np.abs(distance), of_inverse, drift)
     # Near the square root of ten both readings fit; the one that fits more days is right.
     if inverted.sum() >= scaled.sum():
         scaled &= ~inverted
@@ -87,13 +90,42 @@ def check(quotes: Quotes, official: Reference) -> list[Finding]:
 
     priced, quote = quotes.name.split("/")
     advice = f"It should be the price of one {priced} in {quote}."
-    found = [report("inverted", inverted, "looks inverted", advice)] if inverted.any() else []
+    found = []
+    if inverted.any():
+        # Near parity, and where there is no official rate, a day goes with those around it.
+        sound = of_inverse > np.abs(distance) + 2 * _SMALLEST_INVERSION
+        repairs = _repair(quotes, "invert", inverted, sound | scaled | far)
+        found.append(report("inverted", inverted, "looks inverted", advice).mended_by(*repairs))
     for power in np.unique(powers[scaled]):
         fault = f"is {10 ** abs(int(power)):,} times too {'high' if power > 0 else 'low'}"
-        found.append(report("scale", scaled & (powers == power), fault, advice))
+        flags, sound = scaled & (powers == power), np.abs(powers - power) > 0
+        repairs = _repair(quotes, "multiply", flags, sound, float(f"1e{-int(power)}"))
+        found.append(report("scale", flags, fault, advice).mended_by(*repairs))
     if far.any():
-        found.append(report("mismatch", far, "is far from the official rate", advice))
+        # A longer stretch is another rate, and needs other prices.
+        brief = far.sum() < min(_LASTING_DAYS, len(far))
+        repairs = quotes.repair("drop", runs(far)) if brief else []
+        finding = report("mismatch", far, "is far from the official rate", advice)
+        found.append(finding.mended_by(*repairs))
     return found
+
+
+def _repair(
+    quotes: Quotes, action: str, faulty: Bools, sound: Bools, factor: float = 1.0
+) -> list[Repair]:
+    """Of each stretch of faulty days that no sound one interrupts."""
+    if not sound.any():
+        return [Repair(quotes.name, action, factor=factor)]
+    stretches = []
+    for run in runs(~sound):
+        if len(within := np.flatnonzero(faulty[run]) + run.start):
+            stop = run.stop if run.stop == len(sound) else within[-1] + 1
+            stretches.append(slice(within[0] if run.start else 0, stop))
+    repairs = quotes.repair(action, stretches, factor)
+    if repairs and stretches[0].start == 0:
+        (_, last), *later = repairs[0].spans
+        return [replace(repairs[0], spans=((date.min, last), *later))]
+    return repairs
 
 
 def _inverted(distance: Floats, distance_of_inverse: Floats, drift: Floats) -> Bools:

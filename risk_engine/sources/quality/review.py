@@ -46,10 +46,11 @@ def review(
     start = dates[-days].date() if days and len(dates) > days else None
     # The book's series are compared with each other only: an unused calendar does them no harm.
     groups = [group for group in (used, rest) if group] or [()]
+    found = [each for group in groups for each in findings(market, group, start, as_of)]
     return Review(
         start,
         as_of,
         used,
         pd.concat([coverage(market, group, as_of) for group in groups]),
-        tuple(found for group in groups for found in findings(market, group, start, as_of)),
+        tuple(each for each in found if each.kind != "fixing" or each.series in used),
     )

@@ -9,6 +9,7 @@ from risk_engine.types import Bools, Floats
 
 _FEWEST_REPEATS = 4  # five equal prices: a week, so that holidays carried forward pass
 _ALWAYS_STALE = 20
+_MOST_DROPPED = 8
 _CHANCE = 1e-3  # of so long a run anywhere in the window, by rounding alone
 _COARSE_TICKS = 3
 _STILL = 0.001  # an official rate within this range explains a repeat
@@ -49,7 +50,10 @@ def check(quotes: Quotes, official: Reference | None) -> list[Finding]:
                 f"stays at {quotes.prices[run.start]:.6g} {when(days)}. Check that it was "
                 "traded and that the source was updated."
             )
-            found.append(quotes.finding("stale", days, what))
+            # Dropping more would leave a gap that cuts off the history before it.
+            brief = count <= _MOST_DROPPED or run.stop == len(repeats)
+            repairs = quotes.repair("drop", [slice(run.start + 1, run.stop + 1)]) if brief else []
+            found.append(quotes.finding("stale", days, what).mended_by(*repairs))
         repeats[run] = False
     if official:
         unmoved = np.abs(np.diff(np.log(official.rates))) < _STILL / 10

@@ -139,6 +139,12 @@ class Yahoo(requests.adapters.BaseAdapter):
                 "validRanges": ["1d", "max"],
             },
             "timestamp": times,
+            "events": {
+                "splits": {
+                    str(times[at]): {"date": times[at], "numerator": new, "denominator": 1}
+                    for at, new in extras.get("splits", {}).items()
+                }
+            },
             "indicators": {
                 "quote": [{**quote, "volume": [value and 1000 for value in values]}],
                 "adjclose": [{"adjclose": extras.get("adjusted", values)}],

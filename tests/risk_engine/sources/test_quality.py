@@ -244,7 +244,10 @@ def test_warnings_are_one_sentence_a_kind_gravest_first():
     split.iloc[200:] /= 2
     found = check(**dict.fromkeys("ABCDE", split), F=share().drop(DAYS[10:20]))
     assert warnings(found) == (
-        KINDS["split"].warning.format("A (2023-10-09), B (2023-10-09), C (2023-10-09) and 2 more"),
+        KINDS["split"].warning.format("A (2023-10-09), B (2023-10-09), C (2023-10-09) and 2 more")
+        + " If it is a fault, repair it on the Market data page or with "
+        + " and ".join(f'--repair "{name}=split:2-for-1:2023-10-09"' for name in "ABC")
+        + ", among others.",
         KINDS["gap"].warning.format("F (10 days between 2023-01-16 and 2023-01-27)"),
     )
     assert warnings(()) == ()

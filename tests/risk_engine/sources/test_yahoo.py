@@ -1,15 +1,21 @@
+import shutil
 from datetime import date
 
 import pandas as pd
 import pytest
 import requests
 
+from risk_engine import load_market, value_at_risk
 from risk_engine.errors import RiskError
 from risk_engine.sources import cache, yahoo
+from risk_engine.sources.refresh import refresh
 
 FAULTS = [
     ((429, "Too Many Requests"), "limiting requests"),
     ((500, "<html>Will be right back</html>"), "out of order"),
+    ((500, '{"chart": {"result": null, "error": {"description": "Oops"}}}'), "(HTTP 500)"),
+    ((503, '{"finance": {"error": {"code": "Unavailable"}}}'), "(HTTP 503)"),
+    (requests.exceptions.SSLError(), "REQUESTS_CA_BUNDLE"),
     ((200, ""), "out of order"),
     (requests.ConnectionError(), "could not be reached"),
     (requests.ReadTimeout(), "could not be reached"),
@@ -53,7 +59,7 @@ def test_a_pair_is_a_rate_and_says_that_it_is_no_fixing(yahoo_service):
     yahoo_service.list("USDPLN=X", {"2024-07-01 00:00": 4.02}, "PLN", "Europe/London")
     market = yahoo.fetch(["USD/PLN"]).market
     assert market.series("PLN/USD").to_dict() == {pd.Timestamp("2024-07-01"): 1 / 4.02}
-    assert "not official fixings" in market.warnings[0]
+    assert "not official fixings, and its close may be the day's open" in market.warnings[0]
 
 
 def test_a_day_still_trading_has_no_close(yahoo_service):
@@ -149,3 +155,61 @@ def test_the_last_adjusted_date_is_kept_also_in_the_cache(yahoo_service):
     assert yahoo.fetch(["CDR.WA"]).market.adjusted_until == {"CDR.WA": date(2024, 3, 1)}
     (kept,) = (cache.folder() / "yahoo").iterdir()
     assert cache.read(kept).adjusted_until == date(2024, 3, 1)
+
+
+def test_a_date_before_a_split_is_warned_of(yahoo_service, book, walk):
+    prices = walk(["A"])["A"]
+    days = {f"{day:%Y-%m-%d} 09:30": price for day, price in prices.items()}
+    yahoo_service.list("A", days, splits={390: 4})
+    market, held = yahoo.fetch(["A"]).market, book("symbol,currency,amount", "A,USD,10")
+
+    def warned(day):
+        result = value_at_risk(held, market, base="USD", as_of=prices.index[day].date())
+        return "adjusted for later dividends or splits" in " ".join(result.warnings)
+
+    assert (warned(389), warned(390)) == (True, False)
+
+
+def test_a_server_error_in_json_is_retried(yahoo_service):
+    error = 500, '{"chart": {"result": null, "error": {"description": "Oops"}}}'
+    yahoo_service.fault = lambda: error if len(yahoo_service.asked) <= 2 else None
+    assert list(closes("AAPL").values()) == [180, 175]
+
+
+def test_yfinances_own_databases_are_neither_written_nor_read(yahoo_service, tmp_path):
+    import yfinance
+
+    yfinance.set_tz_cache_location(str(tmp_path))
+    assert list(yahoo.fetch(["AAPL"], use_cache=False).markets) == ["AAPL"]
+    assert [*tmp_path.iterdir(), *cache.folder().iterdir()] == []
+    for name in ("tkr-tz.db", "cookies.db"):
+        (tmp_path / name).write_text("no database " * 100)
+    assert list(yahoo.fetch(["AAPL"]).markets) == ["AAPL"]
+    shutil.rmtree(cache.folder())
+    assert list(yahoo.fetch(["AAPL"]).markets) == ["AAPL"]
+    assert yfinance.cache.get_tz_cache.__name__ == "get_tz_cache"
+
+
+@pytest.mark.parametrize(
+    ("content", "words"), [(None, "cannot be opened"), ("text", "holds no certificates")]
+)
+def test_every_source_names_a_wrong_bundle_of_certificates(
+    yahoo_service, banks, monkeypatch, tmp_path, content, words
+):
+    if content:
+        (tmp_path / "ca.pem").write_text(content)
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "ca.pem"))
+    cause = f"REQUESTS_CA_BUNDLE names {tmp_path / 'ca.pem'}, which {words}"
+    assert cause in yahoo.fetch(["AAPL"]).failure_summary
+    for bank in ("nbp", "ecb"):
+        monkeypatch.setenv(f"VARDESK_{bank.upper()}_URL", banks.address.replace("http", "https"))
+        with pytest.raises(RiskError) as refused:
+            refresh(bank)
+        assert cause in str(refused.value)
+
+
+def test_a_renamed_symbol_is_fetched_under_yahoos_name(yahoo_service):
+    yahoo_service.list("CDR.WA", {"2024-03-01 09:00": 100.0}, "PLN", "Europe/Warsaw")
+    market = load_market("yahoo", symbols=["CDR"], rename={"CDR.WA": "CDR"})
+    assert (market.series("CDR").tolist(), market.quoted_in) == ([100], {"CDR": "PLN"})
+    assert set(yahoo_service.asked) == {"CDR.WA"}

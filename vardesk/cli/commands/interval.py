@@ -6,9 +6,9 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from risk_engine.api import market_for
 from risk_engine.errors import RiskError, list_some
 from risk_engine.files.positions import read_positions
-from risk_engine.files.prices import read_prices
 from risk_engine.gbm.book import portfolio_history
 from risk_engine.gbm.history import PriceHistory, market_history
 from risk_engine.gbm.interval import var_interval
@@ -16,12 +16,14 @@ from risk_engine.gbm.parameters import GbmParameters
 from risk_engine.gbm.settings import INTERVALS, IntervalSettings
 from risk_engine.gbm.study import IntervalStudy, interval_study
 from risk_engine.inputs.market import Market, is_pair
+from risk_engine.inputs.repairs import Repair, series_meant
 from risk_engine.settings import Settings
 from risk_engine.sources.banks import BANKS
 from risk_engine.sources.load import load_market
 from vardesk import export
 from vardesk.cli import output
 from vardesk.cli.inputs import refuse_overwriting
+from vardesk.cli.market import add_series_options
 from vardesk.cli.options import add_shared_options, iso_date, settings_from
 from vardesk.cli.reading import reading_options
 from vardesk.tables import Table
@@ -51,6 +53,7 @@ def register(commands: Any) -> None:
     add("--from", dest="start", type=iso_date, metavar="DATE", help="first price used")
     add("--to", dest="end", type=iso_date, metavar="DATE", help="last price used, as --as-of")
     add_shared_options(parser)
+    add_series_options(parser)
     add = parser.add_argument_group("instead of PRICES").add_argument
     add("--positions", metavar="FILE", help="the value of this portfolio")
     add("--mu", type=_fraction, help="drift a year, such as 0.161 or 16.1%%")
@@ -102,6 +105,9 @@ def _check_combination(options: argparse.Namespace) -> None:
         "The study tests forecasts on past prices: name some instead of --mu and --sigma.": (
             any(typed) and options.study
         ),
+        "--rename and --repair change prices: name some instead of --mu and --sigma.": (
+            any(typed) and (options.rename or options.repair)
+        ),
         "--instrument chooses among PRICES: name some, or leave it out.": (
             options.instrument and not options.prices
         ),
@@ -125,27 +131,44 @@ def _check_combination(options: argparse.Namespace) -> None:
 
 def _histories(options: argparse.Namespace, shared: Settings) -> list[PriceHistory]:
     base, reading = shared.base, reading_options(options)
-
-    def market(symbols: list[str]) -> Market:
-        return load_market(options.market or ["nbp"], base=base, symbols=symbols, options=reading)
-
+    sources, rename = options.market or ["nbp"], dict(options.rename or ())
     if options.positions:
         portfolio = read_positions(options.positions, base=base, options=reading)
-        return [portfolio_history(portfolio, market(list(portfolio.symbols)), shared)]
+        market = market_for(portfolio, sources, base, reading, rename=rename)
+        return [portfolio_history(portfolio, market.with_repairs(options.repair or ()), shared)]
 
     named = list(dict.fromkeys(options.prices))
     files = [name for name in named if Path(name).is_file()]
     banks = [name for name in named if name in BANKS and name not in files]
     series = [name for name in named if name not in (*files, *banks)]
+    names = [_series_name(text) for text in series]
     whole = [load_market([bank]) for bank in banks]
     if files:
-        whole.append(read_prices(files, base=base, options=reading))
+        paths = [Path(file) for file in files]
+        whole.append(load_market(paths, base=base, options=reading, rename=rename))
     histories = [market_history(one, name, base) for one in whole for name in one.prices.columns]
-    if series:
-        names = [_series_name(text) for text in series]
-        offered = market(names)
+    if names:
+        unused = {} if files else rename
+        offered = load_market(sources, base=base, symbols=names, options=reading, rename=unused)
         histories += [_series_history(offered, name, base) for name in names]
-    return _chosen(histories, options.instrument)
+    elif rename and not files:
+        raise RiskError("A bank's rates keep their names: leave out --rename.")
+    return _chosen(_repaired(histories, options.repair or []), options.instrument)
+
+
+def _repaired(histories: list[PriceHistory], texts: list[str]) -> list[PriceHistory]:
+    """Each series is checked as it is shown, so a repair names it and not the pairs behind it."""
+    for repair in map(Repair.parse, texts):
+        repair = replace(repair, series=series_meant(repair.series, {h.name: h for h in histories}))
+        histories = [
+            replace(
+                h, prices=repair.applied_to(h.prices)[0], warnings=(*h.warnings, repair.warning)
+            )
+            if h.name == repair.series
+            else h
+            for h in histories
+        ]
+    return histories
 
 
 def _series_name(text: str) -> str:

@@ -13,6 +13,7 @@ from risk_engine.sources.quality.review import Review, review
 from vardesk import formats
 from vardesk.charts import market as charts
 from vardesk.tables import Kind, Table
+from vardesk.ui.market_data import repairs
 from vardesk.ui.shell import show
 from vardesk.ui.shell.desk import Desk
 
@@ -24,7 +25,9 @@ _CURVE_KINDS = {"rate": "Interest rate", "yield": "Dividend yield", "volatility"
 def report(desk: Desk) -> None:
     market, settings = desk.market, desk.settings
     show.heading("Data quality")
-    show.warnings(market.warnings)
+    listed = {repair.warning for repair in market.repairs}
+    show.warnings(warning for warning in market.warnings if warning not in listed)
+    repairs.list_made(market)
     if market.prices.empty:
         show.message("info", "There are no prices yet. Choose a bank's rates, or add your own.")
     else:
@@ -48,9 +51,11 @@ def report(desk: Desk) -> None:
             _verdict(reviewed, is_dated=settings.as_of is not None)
         with controls:
             name = _choose_series(reviewed)
+        repairs.offer(market, [found for found in reviewed.found if found.series == name])
         _chart(market, reviewed, name)
         if reviewed.found:
             show.table(_findings_table(reviewed), workbook="data_findings")
+        repairs.by_hand(market)
         show.table(_series_table(market, reviewed), workbook="market_series")
     if not market.curves.empty:
         show.table(_curves_table(market))
@@ -117,7 +122,8 @@ def _findings_table(reviewed: Review) -> Table:
             "Details": [found.message for found in reviewed.found],
         }
     )
-    return Table("Findings", frame, note="A finding is a doubt. No price is changed because of it.")
+    note = "A finding is a doubt. No price changes until you choose its series and press Repair."
+    return Table("Findings", frame, note=note)
 
 
 def _series_table(market: Market, reviewed: Review) -> Table:

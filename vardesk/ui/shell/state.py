@@ -14,10 +14,12 @@ from risk_engine.inputs.capital_rules import CapitalRules
 from risk_engine.inputs.limits import Limit
 from risk_engine.inputs.market import Market, combine
 from risk_engine.inputs.portfolio import Portfolio
+from risk_engine.inputs.repairs import Repair
 from risk_engine.inputs.shocks import Shock
 from risk_engine.inputs.workspace import Workspace
 from risk_engine.settings import Settings
 from risk_engine.sources.load import load_market
+from risk_engine.sources.renaming import renamed
 from vardesk.worked_examples import EXAMPLES, OPENING_EXAMPLE, Example
 
 T = TypeVar("T")
@@ -115,7 +117,13 @@ def _return_to_bank_rates() -> None:
     saved, banks = held.pop(name), {title: bank for bank, title in SOURCE_NAMES.items()}
     own = [series for series in saved.prices if saved.sources.get(series) not in banks]
     if own or not saved.curves.empty:
-        held[name] = replace(saved, prices=saved.prices[own].dropna(how="all"))
+        gone = {repair.warning for repair in saved.repairs if repair.series not in own}
+        held[name] = replace(
+            saved,
+            prices=saved.prices[own].dropna(how="all"),
+            warnings=tuple(warning for warning in saved.warnings if warning not in gone),
+            repairs=tuple(repair for repair in saved.repairs if repair.series in own),
+        )
     if rates_source() == NO_RATES:
         used = (banks[source] for source in saved.sources.values() if source in banks)
         st.session_state["rates_source"] = next(used, "nbp")
@@ -153,6 +161,8 @@ def open_workspace(workspace: Workspace, name: str) -> None:
         rates_source=NO_RATES,
         added_markets={name: replace(workspace.market, proxies={})},
         proxies=dict(workspace.market.proxies),
+        series_names=dict(workspace.market.names),
+        repairs=list(workspace.market.repairs),
         limits=workspace.limits,
         capital=workspace.capital,
         shocks=workspace.shocks,
@@ -200,11 +210,33 @@ def add_market(name: str, added: Market) -> None:
 
 
 def market() -> Market:
-    parts = list(added_markets().values())
-    if rates_source() != NO_RATES:
-        parts.append(load_market([rates_source()]))
-    key = ("market", *(part.digest for part in parts), *proxies().items())
-    return cached(key, lambda: _with_usable_proxies(combine(parts)))
+    added = list(added_markets().values())
+    banks = [] if rates_source() == NO_RATES else [load_market([rates_source()])]
+
+    def assemble() -> Market:
+        joined = combine([*map(_with_usable_names, added), *banks])
+        return _with_usable_proxies(joined.with_earlier_repairs(repairs()))
+
+    changes = tuple(names().items()), repr(repairs()), tuple(proxies().items())
+    return cached(("market", *(part.digest for part in (*added, *banks)), changes), assemble)
+
+
+def names() -> dict[str, str]:
+    """New names for series of the added markets; change it in place."""
+    return st.session_state.setdefault("series_names", {})
+
+
+def repairs() -> list[Repair]:
+    """Change it in place. Each holds only for the prices that it was made on."""
+    return st.session_state.setdefault("repairs", [])
+
+
+def _with_usable_names(added: Market) -> Market:
+    """The Market data page says which names are not in use."""
+    for old, new in names().items():
+        with suppress(RiskError):
+            added = renamed(added, {old: new})
+    return added
 
 
 def proxies() -> dict[str, str]:
