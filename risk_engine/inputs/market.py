@@ -125,6 +125,12 @@ class Market:
 
     def with_proxies(self, proxies: Mapping[str, str]) -> "Market":
         """A symbol's proxy is another symbol or a pair, and a currency's is another currency."""
+        proxies = {
+            (name if name in self.symbols else name.upper()): (
+                proxy if name in self.symbols else proxy.upper()
+            )
+            for name, proxy in proxies.items()
+        }
         for name, proxy in proxies.items():
             if name not in (*self.symbols, *self.currencies):
                 raise RiskError(
@@ -134,13 +140,11 @@ class Market:
                 known = proxy in self.symbols or (is_pair(proxy) and self.route(*proxy.split("/")))
                 wanted = "another symbol or a pair"
             else:
-                known, wanted = (
-                    self.route(name, proxy) is not None,
-                    "another currency, such as USD,",
-                )
+                known, wanted = self.route(name, proxy) is not None, "another currency"
             if not known or proxy == name:
                 raise RiskError(
-                    f"{proxy} cannot be the proxy of {name}. Name {wanted} that has prices."
+                    f"{proxy} cannot be the proxy of {name}. Name {wanted} that has prices, "
+                    "or add them. A workspace holds only the prices that it was saved with."
                 )
         return replace(self, proxies={**self.proxies, **proxies}) if proxies else self
 

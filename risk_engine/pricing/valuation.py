@@ -193,7 +193,7 @@ def value_book(portfolio: Portfolio, market: Market, settings: Settings) -> Valu
         )
     late += _title_date(valuation, prices)
     doubts = [*_old_prices(history, day), *_unused_pairs(valuation), *_adjusted(valuation)]
-    doubts += _unquoted(held, market)
+    doubts += [*_unquoted(held, market), *_idle_proxies(prices, market)]
     return replace(valuation, warnings=(*late, *valuation.warnings, *doubts))
 
 
@@ -258,6 +258,14 @@ def _unquoted(held: Portfolio, market: Market) -> list[str]:
     return [
         f"Neither the positions nor the prices say what {list_some(rows['symbol'].unique())} is "
         f"quoted in, so {rows['currency'].iloc[0]} is assumed. If it is another currency, state it."
+    ]
+
+
+def _idle_proxies(prices: FactorPrices, market: Market) -> list[str]:
+    return [
+        f"The proxy of {factor.name} is not used: {proxy} has no earlier prices."
+        for factor in prices.factors
+        if (proxy := market.proxy_of(factor.name)) and factor.name not in prices.proxies
     ]
 
 

@@ -85,3 +85,13 @@ def test_the_interval_command_takes_the_flag_that_it_suggests(run, walk, tmp_pat
         json.loads(each[1]) for each in (interval("split.csv", flag), interval("sound.csv"))
     )
     assert repaired["var"] == pytest.approx(right["var"])
+
+
+def test_a_question_about_a_price_files_columns_is_answered_for_it_alone(vardesk, tmp_path, walk):
+    prices, held = tmp_path / "ACME.csv", tmp_path / "held.csv"
+    path = walk(["Close"]).rename_axis("Date")
+    path.assign(again=2 * path["Close"]).to_csv(prices, header=["Close", "Close"])
+    held.write_text("symbol,currency,amount\nACME,PLN,1\n")
+    status, _, err = vardesk("var", held, "--market", prices)
+    answer = re.search(r'--answer "?(columns@prices=.+?=\w+)', err)[1]
+    assert (status, vardesk("var", held, "--market", prices, "--answer", answer)[0]) == (2, 0)

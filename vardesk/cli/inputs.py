@@ -100,7 +100,7 @@ def workspace_from(options: argparse.Namespace) -> Workspace:
     base = workspace.settings.base
     # Flags that name a sheet or columns are about the positions, not about the other files.
     reading = replace(reading, sheet=None, columns=())
-    workspace = replace(workspace, market=market_from(options, reading, workspace, saved))
+    workspace = replace(workspace, market=_market(options, reading, workspace, saved))
     if reading.leave_out_bad_rows:
         workspace = _without_refused_rows(workspace)
     if getattr(options, "limits", None):
@@ -114,6 +114,20 @@ def workspace_from(options: argparse.Namespace) -> Workspace:
     rules["currency"] = None if rules["own_funds"] is None else base
     given = {name: value for name, value in rules.items() if value is not None}
     return replace(workspace, capital=replace(workspace.capital, **given))
+
+
+def _market(
+    options: argparse.Namespace, reading: ReadOptions, workspace: Workspace, saved: bool
+) -> Market:
+    """A question about a price file's sheets or columns is answered for the prices alone."""
+    try:
+        return market_from(options, reading.within("prices"), workspace, saved)
+    except AmbiguityError as error:
+        error.questions = tuple(
+            replace(each, part="prices") if each.key in ("sheet", "columns") else each
+            for each in error.questions
+        )
+        raise
 
 
 def _limits(options: argparse.Namespace, reading: ReadOptions) -> tuple[Limit, ...]:

@@ -1,17 +1,11 @@
 """A question about a file, as flags that can be pasted into any shell."""
 
-import re
-
 from risk_engine.errors import AmbiguityError, Question, RiskError
 from risk_engine.files.options import FIELDS
+from risk_engine.inputs.repairs import for_any_shell
 
 # These have a flag of their own name; the rest go by --answer.
 _OWN_FLAGS = (*FIELDS, "limit_columns")
-
-
-def for_any_shell(text: str) -> str:
-    """Double quotes are the only ones that cmd.exe, PowerShell and POSIX shells share."""
-    return text if re.fullmatch(r"[\w=:./+-]+", text) else f'"{text}"'
 
 
 def flag_for(question: Question, answer: str) -> str:

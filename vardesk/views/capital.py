@@ -18,7 +18,7 @@ def basis(pack: Pack) -> str:
     )
     return (
         f"These are internal estimates, not a regulatory return. As of {as_of} they follow "
-        f"{capital.regime.name}. They are measured in {terms_text(capital.terms)}.{converted}"
+        f"{capital.regime.name}. Their settings: {terms_text(capital.terms)}.{converted}"
     )
 
 

@@ -35,6 +35,8 @@ def cell_text(value: object) -> str:
     if isinstance(value, float):
         whole = value.is_integer() and abs(value) < 1e16
         return "" if value != value else Typed(int(value) if whole else repr(float(value)))
+    if isinstance(value, datetime) and (value.hour or value.minute):
+        return Typed(value.isoformat(" ", "minutes"))
     if isinstance(value, date):
         return Typed((value.date() if isinstance(value, datetime) else value).isoformat())
     return "" if value is None else str(value)

@@ -124,7 +124,7 @@ def find_headings(
             both = _two_lines(cells, below, layout)
             known = [recognise(both[p], layout.meanings) for p, cell in enumerate(below) if cell]
             if len(meanings(both)) > len(meanings(cells)) or (len(known) > 1 and all(known)):
-                candidates[-1] = (at + 1, both, meanings(both))
+                candidates.append((at + 1, both, meanings(both)))
         if layout.is_complete(candidates[-1][2]):
             return candidates[-1]
     return _likeliest(grid, candidates)

@@ -25,6 +25,10 @@ def open_position(desk: Desk) -> None:
 def estimates(desk: Desk) -> None:
     with show.section():
         show.message("info", views.basis(desk.pack))
+        if state.capital_rules().terms is None:
+            show.caption(
+                "They follow the sidebar's settings until you press Apply, which fixes them."
+            )
         show.warnings([*desk.pack.capital.warnings, *desk.pack.stress_warnings])
     _rules(desk)
     left, right = st.columns(2)

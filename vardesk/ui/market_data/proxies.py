@@ -24,6 +24,11 @@ def draw(desk: Desk) -> None:
         )
         warnings = attempt(lambda: desk.pack.stress_warnings)
         show.warnings([] if isinstance(warnings, RiskError) else warnings)
+        if not isinstance(warnings, RiskError):
+            late = {
+                each.factor.split("/")[0] for each in desk.pack.valuation.longest.history.stand_ins
+            }
+            names.sort(key=lambda name: name not in late)
         if names:
             _form(desk, names)
         _list_named(desk)

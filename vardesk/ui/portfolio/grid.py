@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from risk_engine.errors import BadRowsError, Problem, RiskError
+from risk_engine.errors import LINES_A_PART, BadRowsError, Problem, RiskError
 from risk_engine.files.cells.dates import readings
 from risk_engine.files.cells.numbers import EITHER, spell
 from risk_engine.files.cells.text import quoted
@@ -27,7 +27,8 @@ _POINT = ReadOptions(decimal="point")
 _PERCENTS = ("volatility", "rate", "yield")
 # Each column's heading and help.
 _COLUMNS = {
-    "line": ("Line", "The row's line in its file. Messages refer to it."),
+    "line": ("", ""),
+    "place": ("Line", "The row's line in its file or sheet. Messages refer to it."),
     "id": ("Name", "Any label."),
     "book": ("Book", "A group for contributions and limits."),
     "type": ("Type", "Left empty: a share if there is a symbol, else cash."),
@@ -36,7 +37,7 @@ _COLUMNS = {
     "amount": ("Amount", "Units of the currency or of the symbol. Negative is short."),
     "quote": ("Quote", "The currency of an FX contract's strike. Left empty: the base."),
     "strike": ("Strike", "The forward price or strike, for one unit."),
-    "maturity": ("Maturity", "Of a forward or an option, as 2027-03-31."),
+    "maturity": ("Maturity", "Of a contract, or when cash is due, as 2027-03-31."),
     "volatility": ("Volatility", "An option's annual volatility, as 12% or 0.12."),
     "rate": ("Rate", "The annual interest rate of the quote currency."),
     "yield": ("Yield", "The foreign interest rate, or the dividend yield."),
@@ -135,6 +136,7 @@ def as_grid(portfolio: Portfolio) -> pd.DataFrame:
         name: ["" if pd.isna(value) else spelling(value) for value in table[name].tolist()]
         for name, spelling in spellings.items()
     }
+    table = table.assign(place=table["line"] % LINES_A_PART)
     return table.assign(**texts).astype(dict.fromkeys(texts, "str"))[list(_COLUMNS)]
 
 
@@ -156,8 +158,14 @@ def read_grid(grid: pd.DataFrame, before: Portfolio, base: str) -> Portfolio:
             Problem(line_of[found.line], _COLUMNS.get(found.column, ("",))[0], found.message)
             for found in failure.problems
         ]
-        raise BadRowsError(name, problems) from None
-    return replace(before, table=table.assign(line=table["line"].map(line_of)), name=name)
+        raise BadRowsError(name, problems, before.parts) from None
+    # A currency that stands in the grid is no longer assumed, once the user has changed it.
+    was, now = (
+        dict(zip(each["symbol"], each["currency"], strict=True)) for each in (before.table, table)
+    )
+    unquoted = tuple(symbol for symbol in before.unquoted if was.get(symbol) == now.get(symbol))
+    table = table.assign(line=table["line"].map(line_of))
+    return replace(before, table=table, name=name, unquoted=unquoted)
 
 
 def _read_cells(cells: pd.DataFrame, filled: pd.Series, base: str) -> pd.DataFrame:
@@ -202,7 +210,7 @@ def _plain_date(cell: str) -> str | None:
 def _column_config(portfolio: Portfolio) -> dict[str, Any]:
     columns = st.column_config
     kinds: dict[str, tuple[Any, dict[str, Any]]] = {
-        "line": (columns.NumberColumn, {"disabled": True, "format": "%d", "width": 50}),
+        "place": (columns.NumberColumn, {"disabled": True, "format": "%d", "width": 50}),
         "type": (columns.SelectboxColumn, {"options": TYPES}),
         **dict.fromkeys(NUMBER_COLUMNS, (columns.TextColumn, {"alignment": "right"})),
     }
@@ -210,4 +218,5 @@ def _column_config(portfolio: Portfolio) -> dict[str, Any]:
     for name, (label, help) in _COLUMNS.items():
         make, settings = kinds.get(name, (columns.TextColumn, {}))
         config[name] = make(label, help=help, **settings)
+    config["line"] = None
     return config if portfolio.snapshot_dates else {**config, "date": None}
