@@ -87,5 +87,5 @@ def test_a_treasurers_workbook_goes_from_questions_through_the_check_to_its_var(
     tomorrow.locator("input[type=file]").first.set_input_files(workbook)
     tomorrow.get_by_role("button", name="Load these positions").click()
     settle(tomorrow)
-    tomorrow.get_by_role("link", name="See the risk").click()
+    tomorrow.get_by_test_id("stSidebar").get_by_role("link", name="Overview").click()
     expect(tomorrow.get_by_text("treasurer.xlsx, 16 positions")).to_be_visible()

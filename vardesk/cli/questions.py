@@ -1,19 +1,25 @@
 """A question about a file, as flags that can be pasted into any shell."""
 
+import re
+
 from risk_engine.errors import AmbiguityError, Question, RiskError
 from risk_engine.files.options import FIELDS
-from risk_engine.inputs.repairs import for_any_shell
 
 # These have a flag of their own name; the rest go by --answer.
 _OWN_FLAGS = (*FIELDS, "limit_columns")
 
 
+def _argument(text: str) -> str:
+    """Double quotes are the only kind that cmd.exe knows."""
+    return text if re.fullmatch(r"[\w=:./+-]+", text) else f'"{text}"'
+
+
 def flag_for(question: Question, answer: str) -> str:
     key = question.key.replace("_", "-") if question.key in _OWN_FLAGS else question.key
     if question.key in _OWN_FLAGS and not question.part:
-        return f"--{key} {for_any_shell(answer)}"
+        return f"--{key} {_argument(answer)}"
     scope = f"@{question.part}" if question.part else ""
-    return f"--answer {for_any_shell(f'{key}{scope}={answer}')}"
+    return f"--answer {_argument(f'{key}{scope}={answer}')}"
 
 
 def with_ways_to_settle(error: RiskError) -> str:
