@@ -33,6 +33,12 @@ class Percentage(Typed):
     __slots__ = ()
 
 
+class Money(Typed):
+    """A number that its workbook shows with a currency's `sign`."""
+
+    sign: str
+
+
 def clean(cell: str, from_csv: bool = False) -> str:
     """What the user sees in the cell. In a CSV, the guards against spreadsheets are taken off."""
     if from_csv and _GUARDED_FORMULA.match(cell):

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 from risk_engine.errors import RiskError
 from risk_engine.files.cells.dates import is_date
 from risk_engine.files.cells.numbers import is_number
-from risk_engine.files.cells.text import Percentage, Typed
+from risk_engine.files.cells.text import Money, Percentage, Typed
 from risk_engine.files.sizes import check_size
 
 Rows = list[list[str]]
@@ -56,7 +56,7 @@ def zipped_sheets(name: str, data: bytes, archive: zipfile.ZipFile) -> dict[str,
     }
     if "content.xml" in archive.namelist() and b'value-type="error"' in archive.read("content.xml"):
         raise RiskError(f"{name} has cells that show errors. Mend them, or save it as xlsx.")
-    percentages = _percentages(archive)
+    formatted = _formatted(archive)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = {}
     for about in workbook.sheets_metadata:
@@ -71,9 +71,9 @@ def zipped_sheets(name: str, data: bytes, archive: zipfile.ZipFile) -> dict[str,
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))
             rows[row][column] = text
-        for row, column in percentages.get(about.name, ()):
+        for row, column, sign in formatted.get(about.name, ()):
             if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) is Typed:
-                rows[row][column] = Percentage(rows[row][column])
+                rows[row][column] = _shown_with(rows[row][column], sign)
         merged = sheet.merged_cell_ranges or ()
         _repeat_merged(rows, ((top, bottom + 1, left) for (top, left), (bottom, _) in merged))
         sheets[about.name] = rows
@@ -96,8 +96,25 @@ def _shows_percent(number_format: str) -> bool:
     return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^]]*\]', "", number_format)
 
 
-def _percentages(archive: zipfile.ZipFile) -> dict[str, list[tuple[int, int]]]:
-    """Each sheet's cells with a percent format, which calamine does not report."""
+def _sign_in(number_format: str) -> str:
+    if _shows_percent(number_format):
+        return "%"
+    found = re.search(
+        r'\[\$([^]-]+)|"\s*(zł|[A-Z]{3}|[€£$])\s*"|(zł|[€£])', number_format.replace("\\", "")
+    )
+    return (found[1] or found[2] or found[3]) if found else ""
+
+
+def _shown_with(cell: str, sign: str) -> Typed:
+    if sign == "%":
+        return Percentage(cell)
+    money = Money(cell)
+    money.sign = sign
+    return money
+
+
+def _formatted(archive: zipfile.ZipFile) -> dict[str, list[tuple[int, int, str]]]:
+    """Each sheet's cells shown with % or a currency's sign, which calamine does not report."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
@@ -105,16 +122,19 @@ def _percentages(archive: zipfile.ZipFile) -> dict[str, list[tuple[int, int]]]:
         each.get("numFmtId", ""): each.get("formatCode", "")
         for each in styles.iterfind("{*}numFmts/{*}numFmt")
     }
-    numbers = [
-        b"%d" % number
+    signs = {
+        b"%d" % number: sign
         for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-        if _shows_percent(formats.get(style.get("numFmtId", ""), ""))
-    ]
-    if not numbers:
+        if (sign := _sign_in(formats.get(style.get("numFmtId", ""), "")))
+    }
+    if not signs:
         return {}
-    cell = re.compile(_CELL + rb'[^>]*\bs="(?:' + b"|".join(numbers) + rb')"')
+    cell = re.compile(_CELL + rb'[^>]*\bs="(' + b"|".join(signs) + rb')"')
     return {
-        sheet: [(int(row) - 1, _column_index(at)) for at, row in cell.findall(archive.read(path))]
+        sheet: [
+            (int(row) - 1, _column_index(at), signs[style])
+            for at, row, style in cell.findall(archive.read(path))
+        ]
         for sheet, path in _sheet_paths(archive)
     }
 

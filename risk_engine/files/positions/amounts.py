@@ -6,10 +6,11 @@ import numpy as np
 
 from risk_engine.errors import AmbiguityError, list_some
 from risk_engine.files.cells.numbers import is_dash, spell
-from risk_engine.files.cells.text import Cells, quoted
+from risk_engine.files.cells.text import Cells, fold, quoted
 from risk_engine.files.positions.direction import implied_sides
 from risk_engine.files.positions.kinds import Kinds
-from risk_engine.files.positions.sides import read_sides, turned_for_invoices
+from risk_engine.files.positions.sides import read_sides, turned_for_invoices, whose_view
+from risk_engine.files.positions.words import phrase
 from risk_engine.files.tables.layout import amount_scale, ask_which
 from risk_engine.files.tables.table import Table
 from risk_engine.inputs.portfolio import OPTION_TYPES
@@ -41,6 +42,7 @@ class Amounts:
 def read_amounts(table: Table, kinds: Kinds) -> Amounts:
     listed = kinds.symbol != ""
     column = _main_column(table, listed)
+    _ask_about_remainders(table, column)
     amounts = _net(table) if column == "long" else _figures(table, column, np.ones_like(listed))
     if column == "amount" and "long" in table and "short" in table:
         _check_against_net(table, amounts)
@@ -81,6 +83,20 @@ def _main_column(table: Table, listed: Bools) -> str:
         if column in table:
             return column
     return "long" if "long" in table or "short" in table else "value"
+
+
+def _ask_about_remainders(table: Table, column: str) -> None:
+    """What is left of an invoice or a deal is the position, unless the user says otherwise."""
+    if column != "amount" or (main := table.places[column]) in table.stated:
+        return
+    for place in table.unread():
+        left = phrase("remaining").fullmatch(fold(table.headings[place]))
+        if (
+            left
+            and any(map(spell, table.sample(place)))
+            and (table.raw(place) != table.raw(main)).any()
+        ):
+            ask_which(table, "amount", [place, main], "more than one column could hold the")
 
 
 def _figures(table: Table, column: str, rows: Bools) -> Amounts:
@@ -206,4 +222,5 @@ def _signed(table: Table, values: Floats, kinds: Kinds) -> Floats:
         "without its sign, and the side that you mean.",
     )
     table.log.note(f"{table.heading(column)} gives the sign: sold, short and owed are negative.")
-    return np.where(sides < 0, -np.abs(values), values)
+    signed = np.where(sides < 0, -np.abs(values), values)
+    return np.where(sides != 0, whose_view(table, column) * signed, signed)

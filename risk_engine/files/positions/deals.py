@@ -9,6 +9,7 @@ from risk_engine.files.positions.amounts import Amounts
 from risk_engine.files.positions.columns import LEGS
 from risk_engine.files.positions.kinds import Kinds, words_in
 from risk_engine.files.positions.rows import trial_reading
+from risk_engine.files.positions.sides import whose_view
 from risk_engine.files.positions.words import SWAP, kind_of, known, words_of
 from risk_engine.files.tables.layout import is_summary
 from risk_engine.files.tables.table import Table
@@ -41,7 +42,7 @@ def restate_legs(table: Table, base: str) -> None:
         return
     table.skip(where(table.raw(0), is_summary) | where(table.raw(1), is_summary), "totals")
     codes, sizes = zip(*(_leg(table, *LEGS[first : first + 2]) for first in (0, 2)), strict=True)
-    way = _whose_legs(table)
+    way = whose_view(table, *LEGS)
     turned = np.array(
         [is_inverted(one, other, base) for one, other in zip(*codes, strict=True)], dtype=bool
     )
@@ -84,20 +85,6 @@ def _leg(table: Table, currency: str, amount: str) -> tuple[Cells, Floats]:
     sizes = np.where(np.abs(parsed.values) > 0, np.abs(parsed.values), np.nan)
     table.flag(np.isnan(sizes), amount, "The amount of this leg is missing.")
     return np.where(codes == "", "XXX", codes), np.nan_to_num(sizes, nan=1.0)
-
-
-def _whose_legs(table: Table) -> int:
-    """1 if what the file calls bought is what we buy."""
-    said = words_of(" ".join(map(table.heading, LEGS)))
-    if not (party := min(said & known("party"), default="")):
-        return 1
-    question = Question(
-        f"party:{party}",
-        f"{table.name} says what the {party} buys and sells. Is that you, or the other party?",
-        {"us": f"We are the {party}", "them": "It is the other party"},
-    )
-    everywhere = np.ones(len(table), dtype=bool)
-    return -1 if table.ask(question, everywhere, "", "Say whose purchase this is.") == "them" else 1
 
 
 def _rate_column(table: Table) -> int | None:

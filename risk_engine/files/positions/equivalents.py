@@ -6,7 +6,7 @@ import numpy as np
 
 from risk_engine.errors import AmbiguityError, RiskError, list_some
 from risk_engine.files.cells.currencies import WIDELY_QUOTED, code_of, could_be
-from risk_engine.files.cells.text import each, fold, quoted, where
+from risk_engine.files.cells.text import Money, each, fold, quoted, where
 from risk_engine.files.positions.amounts import Amounts
 from risk_engine.files.positions.columns import MEANINGS
 from risk_engine.files.positions.kinds import Kinds, words_in
@@ -37,6 +37,7 @@ def check_amount_currency(table: Table, kinds: Kinds, amounts: Amounts, restated
     _check_column(table, kinds, restated)
     _check_marks(table, kinds, amounts)
     _check_titles(table, kinds, amounts)
+    _doubt_formats(table, kinds)
 
 
 def _check_column(table: Table, kinds: Kinds, restated: Bools) -> None:
@@ -80,6 +81,27 @@ def _check_marks(table: Table, kinds: Kinds, amounts: Amounts) -> None:
                 f"{kinds.symbol[row] or currencies[row]}. Give the amount in units of "
                 f"{kinds.symbol[row] or currencies[row]}, or remove the mark if it already is."
             ),
+        )
+
+
+def _doubt_formats(table: Table, kinds: Kinds) -> None:
+    """Only a warning, since a column is often formatted in the home currency whatever it holds."""
+    cells = table.raw("amount")
+    if table.grid.separator or Money not in map(type, cells):
+        return
+    rows = [
+        row
+        for row, cell in enumerate(cells)
+        if isinstance(cell, Money)
+        and kinds.type[row] == "cash"
+        and (codes := could_be(cell.sign))
+        and kinds.currency[row] not in codes
+    ]
+    if rows:
+        table.warnings.append(
+            f"In {table.name}, {table.heading('amount')} is formatted as {cells[rows[0]].sign} on "
+            f"a row in {kinds.currency[rows[0]]} (line {list_some(table.lines[rows])}). It is read "
+            "in the row's currency. If it is an equivalent, give the amount itself."
         )
 
 

@@ -17,6 +17,12 @@ from risk_engine.inputs.portfolio import COLUMNS
 from risk_engine.types import Bools
 
 ASIDE = "aside"
+# A coupon and then a year or a date, as bonds are named: Bund 2,5% 2034, UST 4 1/4 11/15/34.
+_COUPON_AND_DATE = re.compile(
+    r"[^\W\d] \d\d?(?:[.,]\d{1,3} ?%?| \d/\d ?%?| ?%)"
+    r" (?:20[2-9]\d|\d\d?[/.]\d\d?[/.]\d\d(?:\d\d)?|\d\d/\d\d)\b"
+)
+_PLAINLY_MONEY = known("owned", "owed", "either_way", "cash") - known("only_currency")
 _KINDS = {
     "long": f"Money, {SIDES['long'].lower()}",
     "short": f"Money, {SIDES['short'].lower()}",
@@ -31,7 +37,9 @@ def is_own_layout(table: Table) -> bool:
 
 def label_columns(table: Table) -> list[Column]:
     """The columns of words that describe a row, and do not name its counterparty."""
-    named = [table.places[meaning] for meaning in ("type", "id", "book") if meaning in table]
+    named = [
+        table.places[meaning] for meaning in ("group", "type", "id", "book") if meaning in table
+    ]
     return [
         place
         for place in (*named, *table.unread())
@@ -152,7 +160,9 @@ def drop_unmodelled(table: Table) -> None:
     doubtful: list[tuple[str, Bools]] = []
     for column in (*label_columns(table), "section"):
         cells: Cells = table.raw(column)
-        for text in dict.fromkeys(cells[would_be_cash & where(cells, unmodelled_in)]):
+        of_a_book = column == table.place("book")
+        suspect = where(cells, unmodelled_in if of_a_book else _may_be_unmodelled)
+        for text in dict.fromkeys(cells[would_be_cash & suspect]):
             if _opens_with_unmodelled(text):
                 plain |= cells == text
             else:
@@ -174,6 +184,13 @@ def drop_unmodelled(table: Table) -> None:
     leave_out(
         table, plain & would_be_cash, "looking like a bond or a derivative that is not modelled"
     )
+
+
+def _may_be_unmodelled(text: str) -> bool:
+    if unmodelled_in(text):
+        return True
+    hinted = _COUPON_AND_DATE.search(text) or phrase("may_be_unmodelled").search(fold(text))
+    return bool(hinted) and words_of(text).isdisjoint(_PLAINLY_MONEY)
 
 
 def _opens_with_unmodelled(text: str) -> bool:

@@ -29,13 +29,13 @@ from risk_engine.files.positions.reader import ReadTable, read_table
 from risk_engine.files.positions.selection import Selection, account_for_table
 from risk_engine.files.profile import Profile, under
 from risk_engine.files.source import Source, as_holdings
-from risk_engine.files.tables.across import one_row_a_figure
+from risk_engine.files.tables.across import GROUP, one_row_a_figure
 from risk_engine.files.tables.layout import table_in
 from risk_engine.files.tables.table import Table
 from risk_engine.inputs.portfolio import Portfolio
 
 # A word means the same in every table. A scale, a column or a date does not.
-_OF_THE_WHOLE_IMPORT = ("side:", "kind:", "swap:", "contract size:", "table:")
+_OF_THE_WHOLE_IMPORT = ("side:", "kind:", "swap:", "status:", "contract size:", "table:")
 _PROBLEMS_NOTED = 200
 
 
@@ -161,6 +161,9 @@ def _table(part: Part, selection: Selection, several: bool) -> Table:
         )
     table = table_in(one_row_a_figure(grid, LAYOUT, part.as_of, ask), LAYOUT, options)
     table.answered = answered
+    if GROUP in table.headings:
+        table.places["group"] = table.headings.index(GROUP)
+        table.count_as(table.places["group"], "side")
     if part.stray:
         lines = list_some(part.stray)
         table.warnings.append(f"Not read, of {grid.name}: line {lines}, above the headings.")

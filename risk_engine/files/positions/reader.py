@@ -20,7 +20,8 @@ from risk_engine.files.positions.columns import LAYOUT
 from risk_engine.files.positions.equivalents import check_amount_currency
 from risk_engine.files.positions.kinds import Kinds, read_kinds, words_in
 from risk_engine.files.positions.listed_options import expand_codes
-from risk_engine.files.positions.rows import StatedTotal, drop_notes, drop_totals
+from risk_engine.files.positions.rows import StatedTotal, drop_notes, drop_totals, trial_reading
+from risk_engine.files.positions.superseded import drop_superseded
 from risk_engine.files.positions.swaps import split_swaps
 from risk_engine.files.positions.unread import doubts_about_unread
 from risk_engine.files.positions.words import phrase
@@ -56,6 +57,7 @@ def read_table(table: Table, base: str, as_of: date | None) -> ReadTable:
     """`base` is the default currency of shares and strikes, and `as_of` the title's date."""
     check_size(table.name, len(table), "positions")
     drop_notes(table)
+    drop_superseded(table)
     deals.restate_legs(table, base)
     totals = drop_totals(table)
     evidence.types_from_titles(table)
@@ -96,6 +98,11 @@ def _in_plain_columns(table: Table, base: str, as_of: date | None) -> np.ndarray
     deals.join_leg_rows(table, base)
     evidence.drop_unmodelled(table)
     evidence.ask_about_types(table)
+    if len(table) and any(said.lower() == evidence.ASIDE for _, said in table.options.answers):
+        table.unwanted.clear()
+        trial_reading(table)
+        unwanted = np.isin(np.arange(len(table)), list(table.unwanted))
+        evidence.leave_out(table, unwanted, "being of a kind that you set aside")
     return expand_codes(table)
 
 

@@ -23,9 +23,12 @@ from risk_engine.files.tables.splitting import has_currency
 from risk_engine.files.tables.table import Table
 from risk_engine.types import Bools, Floats
 
-_TOTAL_HINT = re.compile(r"total|sum|razem|og[oó][lł]em|[lł][aą]cznie|net|saldo|luka")
+_TOTAL_HINT = re.compile(
+    r"total|sum|razem|og[oó][lł]em|[lł][aą]cznie|net|saldo|luka|exposure|ekspozycja"
+)
 _NOT_LABELS = (*FIGURES, *TERMS)
 _SECTIONS = known("owned", "owed", "incoming", "outgoing", "share_title", "long", "short")
+_NET = known("net") | {"exposure", "ekspozycja"}
 _MOST_ROWS_SEARCHED = 10_000
 
 
@@ -128,11 +131,13 @@ def _totals(table: Table, found: list[StatedTotal]) -> Bools:
     unlabelled &= ("currency" in table or "symbol" in table) and len(table) > 2
     if not (labelled.any() or unlabelled.any()):
         return labelled
+    table.past_total = _past_their_total(table, np.where(labelled, labels, ""))
     suspects, dates = labelled | unlabelled, table.raw("maturity") + table.raw("date")
     kinds, amounts, unsigned = trial_reading(table, suspects)
     sums = _add_up(amounts, unsigned, kinds.currency, dates, suspects)
     totals = labelled & sums | unlabelled & _close(unsigned, np.nansum(amounts[~suspects]))
     totals |= _unproven_totals(table, kinds, labels, labelled & ~totals, amounts)
+    _flag_wrong_nets(table, kinds, labels, labelled & ~totals, suspects)
     found += [
         StatedTotal(
             int(table.lines[row]),
@@ -143,6 +148,38 @@ def _totals(table: Table, found: list[StatedTotal]) -> Bools:
         for row in np.flatnonzero(totals & ~np.isnan(amounts))
     ]
     return totals
+
+
+def _past_their_total(table: Table, labels: Cells) -> set[int]:
+    """A title governs the rows down to the last total that names it, or else that names nothing."""
+    sections, lines = table.raw("section"), set[int]()
+    bare = where(labels, _says_only_total)
+    for section in dict.fromkeys(sections[labels != ""]):
+        title, within = words_of(section or " ".join(table.titles)) & _SECTIONS, sections == section
+        naming = within & where(labels, lambda label: words_of(label) & title)  # noqa: B023
+        if len(ends := np.flatnonzero(naming if naming.any() else within & bare & bool(section))):
+            lines |= set(table.lines[within & (table.lines > table.lines[ends[-1]])].tolist())
+    return lines
+
+
+def _flag_wrong_nets(
+    table: Table, kinds: Kinds, labels: Cells, rows: Bools, suspects: Bools
+) -> None:
+    """A net position under the rows of its currency is a total, even where it is not their sum."""
+    netted = rows & where(
+        labels, lambda c: _is_net(c) and words_of(c) & (known("net") - known("held"))
+    )
+    for row in np.flatnonzero(netted)[:_MOST_ROWS_SEARCHED]:
+        others = np.flatnonzero(~suspects & (kinds.currency == kinds.currency[row]))
+        netted[row] = len(others) > 1 and others[-1] < row
+    table.flag(
+        netted,
+        "",
+        lambda row: (
+            f"{quoted(labels[row])} looks like a total, but is not the sum of the rows above as "
+            "they are read. Check their sides. Rename the row if it is a position."
+        ),
+    )
 
 
 def trial_reading(table: Table, totals: Bools | bool = False) -> tuple[Kinds, Floats, Floats]:
@@ -178,12 +215,7 @@ def _total_labels(table: Table) -> Cells:
 
 def _is_net(label: str) -> bool:
     words = words_of(label)
-    return bool(words & known("net")) and words <= known("net", "held") | {
-        "exposure",
-        "ekspozycja",
-        "open",
-        "flow",
-    }
+    return bool(words & _NET) and words <= _NET | known("held") | {"open", "flow"}
 
 
 def _add_up(

@@ -6,8 +6,17 @@ import numpy as np
 
 from risk_engine.errors import Question, list_some
 from risk_engine.files.cells.text import each, fold, quoted, where
-from risk_engine.files.positions.words import INVOICE, is_side_word, side_of, trade_of
+from risk_engine.files.positions.words import (
+    INVOICE,
+    is_side_word,
+    known,
+    side_of,
+    trade_of,
+    words_of,
+)
+from risk_engine.files.tables.headings import Meaning, recognise
 from risk_engine.files.tables.table import Table
+from risk_engine.files.vocabulary import headings
 from risk_engine.types import Bools, Ints
 
 # The long code, then the short. K is kupno beside S, but krótka beside D; L is long beside S, but
@@ -18,6 +27,8 @@ _CODES = (
 )  # fmt: skip
 SIDES = {"long": "Long: ours, bought, or owed to us", "short": "Short: sold, or owed by us"}
 SIGNS = {"long": 1, "short": -1}
+_SIDE = Meaning("side", "Side", headings("positions", "side"))
+_OF_GOODS = known("trade") | {"sales", "payment"}
 _FLOWS = ("p", "pay", "r", "rec", "recv", "receive")
 
 
@@ -90,13 +101,27 @@ def read_sides(table: Table, options: Bools) -> Ints:
     return np.nan_to_num(sides).astype(np.intp)
 
 
+def whose_view(table: Table, *columns: str) -> int:
+    """1 if what these columns call bought is what we buy, −1 if the other party buys it."""
+    said = words_of(" ".join(map(table.heading, columns)))
+    if not (party := min(said & known("party"), default="")):
+        return 1
+    question = Question(
+        f"party:{party}",
+        f"{table.name} says what one party, “{party}”, buys and sells. Is that you?",
+        {"us": "It is us", "them": "It is the other party"},
+    )
+    everywhere = np.ones(len(table), dtype=bool)
+    return -1 if table.ask(question, everywhere, "", "Say whose purchase this is.") == "them" else 1
+
+
 def turned_for_invoices(table: Table, column: str, signs: Ints, cash: Bools) -> Ints:
     """Currency that is bought is long, but the invoice for a purchase is money to pay."""
     about = [heading for heading in table.headings if INVOICE.search(fold(heading))]
-    if not about:
-        return signs
     written = table.text(column)
     turned = cash & where(written, trade_of)
+    if not about:
+        return np.where(turned, -signs, signs) if _of_goods(table, column, turned) else signs
     if turned.any():
         sentence = (
             f"{table.name} lists invoices, so a purchase under {table.heading(column)} is money "
@@ -106,3 +131,25 @@ def turned_for_invoices(table: Table, column: str, signs: Ints, cash: Bools) -> 
         if table.heading(column) not in about:
             table.warnings.append(f"{sentence} To be sure of the side, write long or short.")
     return np.where(turned, -signs, signs)
+
+
+def _of_goods(table: Table, column: str, rows: Bools) -> bool:
+    """Under Side, a purchase is of the currency. Under Category, it may be of anything."""
+    heading, said = table.heading(column), words_of(" ".join(set(table.raw(column)[rows])))
+    of_deals = (
+        recognise(heading, [_SIDE])
+        or codes_in_heading(heading)
+        or words_of(heading) & known("deal")
+    )
+    to_pay = column == "type" and words_of(table.heading("maturity")) & _OF_GOODS
+    if not (said and (to_pay or (said & _OF_GOODS and not of_deals))):
+        return False
+    question = Question(
+        f"trade:{fold(heading)}",
+        f"{table.name}: are the purchases and sales under {heading} of goods, or of currency?",
+        {
+            "goods": "Of goods: we pay for a purchase, and are paid for a sale",
+            "currency": "Of currency: we receive what we buy",
+        },
+    )
+    return table.ask(question, rows, column, "Say what was bought or sold.") == "goods"

@@ -1,5 +1,6 @@
 """Which tables hold positions. The others are set aside for a reason, or asked about."""
 
+import re
 from dataclasses import dataclass
 
 from risk_engine.errors import Question
@@ -49,6 +50,9 @@ def verdict(part: Part, parts: list[Part]) -> SetAside | Question | None:
         return _question(part, "could hold positions, under headings that are not known")
     if others and (said := part.words & known("summary")):
         return _question(part, f"is headed “{min(said)}”, so it may repeat other tables")
+    copied = re.fullmatch(r"(.+?) ?\(\d+\)", part.grid.sheet)
+    if copied and any(o.grid.sheet == copied[1] and o.headings == part.headings for o in others):
+        return _question(part, f"is named as a copy of {copied[1]}")
     latest = max(
         (
             other.as_of

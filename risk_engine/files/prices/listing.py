@@ -60,7 +60,8 @@ def with_units(found: list[Quotes], options: ReadOptions, log: FileLog) -> list[
     for quotes in found:
         named = quotes.series
         if not (named.quoted_in or named.bare or is_pair(named.name)):
-            if exchange := exchange_in_hundredths(named.name):
+            by_title = _EXCHANGES[0] if quotes.pence_in_title else None
+            if exchange := exchange_in_hundredths(named.name) or by_title:
                 key = f"unit:{fold(named.name)}"
                 answer = options.answer(key) or options.answer(f"unit:{fold(exchange.city)}")
                 if answer in (None, _EACH):

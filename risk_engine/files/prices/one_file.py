@@ -40,6 +40,8 @@ def read_price_file(
     table.flag_split_rows(headings.width, [p for p in columns.prices if headings.cells[p]])
     days = _days(table, columns)
     stamps = {place: stamps_in(table, place) for place in days}
+    above = " ".join(grid.cells[: headings.first_row].ravel())
+    pence_in_title = bool(re.search(r"\b(?i:in (pence|gbx)|w pensach)\b|\bin GBp\b", above))
     found = []
     for place, named in columns.prices.items():
         values, mark = _prices(table, place)
@@ -51,7 +53,13 @@ def read_price_file(
             "The row has a price but no date. Write the date as 2026-03-31.",
         )
         whole = Quotes(
-            named, dated, values, table.lines, table.name, from_bossa=headings.from_bossa
+            named,
+            dated,
+            values,
+            table.lines,
+            table.name,
+            from_bossa=headings.from_bossa,
+            pence_in_title=pence_in_title,
         )
         parts = _by_row(table, whole, columns, base) if table.places else [whole]
         parts = [_named(table, part, mark, fallback_name) for part in parts]

@@ -22,3 +22,4 @@ class Quotes:
     adjusted_until: date | None = None
     blanks: Days = field(default_factory=lambda: np.array([], "datetime64[D]"))
     from_bossa: bool = False
+    pence_in_title: bool = False

@@ -16,7 +16,9 @@ from risk_engine.files.cells.text import Typed, fold
 from risk_engine.files.formats.grid import Grid
 from risk_engine.files.tables.headings import parse_heading, recognise
 from risk_engine.files.tables.layout import HEADING_WITHIN_ROWS, Layout, is_summary
+from risk_engine.files.vocabulary import words
 
+GROUP = "heading above the figure"
 _QUARTER = re.compile(r"(?:q ?([1-4])|([1-4]|i{1,3}|iv) ?(?:q|kw|kwartal)) ?(\d{4}|\d\d)?")
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 
@@ -68,18 +70,43 @@ def one_row_a_figure(
         meanings = [claim[0] if (claim := recognise(c, layout.meanings)) else "" for c in cells]
         codes = {p: c for p, cell in enumerate(cells) if (c := _currency_heading(cell))}
         periods = {} if codes else periods_across(cells)
-        across = codes if "currency" not in meanings else {}
         figures = {p for p in range(len(cells)) if _holds_figures(grid, at, p)}
+        marked = {
+            p: code for p in sorted(figures) if (code := code_of(parse_heading(cells[p]).unit))
+        }
+        sided = any(meanings[p] in ("long", "short") for p in marked)
+        if sided and len(set(marked.values())) > 1 and "currency" not in meanings:
+            _drop_equivalents(grid, at, marked, ask)
+            return _unpivoted(grid, at, "currency", marked, set(), {p: cells[p] for p in marked})
+        across = codes if "currency" not in meanings else {}
         named = [p for p in figures if meanings[p] in layout.needs[0] and not is_summary(cells[p])]
         if len(periods) > 1 and figures & set(periods):
             meaning, values = _dated(grid, at, periods, as_of, ask)
-            return _unpivoted(grid, at, meaning, values, drop=set(named))
+            return _unpivoted(grid, at, meaning, values, set(named), {})
         if len(across) > 1 and figures & set(across) and not named:
             _drop_equivalents(grid, at, across, ask)
-            return _unpivoted(grid, at, "currency", across, drop=set())
-        if layout.is_complete(set(meanings)):
+            return _unpivoted(grid, at, "currency", across, set(), _groups_above(grid, at, across))
+        below = grid.row(at + 1)
+        second_line = sum(map(bool, map(_currency_heading, below))) > 1 and not any(
+            map(is_number, below)
+        )
+        if layout.is_complete(set(meanings)) and not second_line:
             break
     return grid
+
+
+def _groups_above(grid: Grid, at: int, across: dict[int, str]) -> dict[int, str]:
+    """Such as Receivables and Payables, each over its own run of currencies."""
+    above, groups, group = grid.row(at - 1) if at else [], {}, ""
+    for place in across if above else ():
+        groups[place] = group = above[place] or group
+    return groups if len(set(groups.values()) - {""}) > 1 else {}
+
+
+def _is_sum(group: str) -> bool:
+    said = set(fold(group).split())
+    sided = said & (words("positions", "owned") | words("positions", "owed"))
+    return not sided and (is_summary(group) or bool(said & (words("positions", "net") - {"saldo"})))
 
 
 def _currency_heading(cell: str) -> str:
@@ -166,10 +193,19 @@ def _first_year(
     return int(answer)
 
 
-def _unpivoted(grid: Grid, at: int, meaning: str, values: dict[int, str], drop: set[int]) -> Grid:
+def _unpivoted(
+    grid: Grid,
+    at: int,
+    meaning: str,
+    values: dict[int, str],
+    drop: set[int],
+    groups: dict[int, str],
+) -> Grid:
     """Without the columns of sums. A row with no figure, such as a title, stays one row."""
     headings = grid.row(at)
     sums = {p for p, cell in enumerate(headings) if p not in values and is_summary(cell)} | drop
+    sums |= {p for p, group in groups.items() if _is_sum(group)}
+    values = {place: value for place, value in values.items() if place not in sums}
     kept = [p for p in range(len(headings)) if p not in values and p not in sums]
     scales = {parse_heading(headings[place]).scale for place in values}
     amount = {1e3: "amount (thousands)", 1e6: "amount (millions)"}.get(max(scales), "amount")
@@ -181,13 +217,17 @@ def _unpivoted(grid: Grid, at: int, meaning: str, values: dict[int, str], drop: 
             f"headings. Put any cell with a {grid.separator} in quotation marks."
         )
     rows = grid.cells[:at].tolist()
-    rows.append([*(headings[p] for p in kept), meaning, amount])
+    if any(group not in headings for group in groups.values()):  # they have a line of their own
+        headings = [cell or above for cell, above in zip(headings, rows[-1], strict=True)]
+        rows[-1] = []
+    rows.append([*(headings[p] for p in kept), meaning, amount, *([GROUP] if groups else [])])
     origins = list(range(at + 1))
     for number, row in enumerate(grid.cells[at + 1 :].tolist(), at + 1):
         if row == grid.cells[at].tolist():
             grid.log.set_aside([grid.lines[number]], "repeated headings")
             continue
-        figures = [(values[p], row[p]) for p in values if row[p].strip() and not is_dash(row[p])]
+        filled = [p for p in values if row[p].strip() and not is_dash(row[p])]
+        figures = [(values[p], row[p], *([groups[p]] if groups else [])) for p in filled]
         labels = [row[p] for p in kept]
         if not figures and sum(map(bool, labels)) > 1:
             figures = [(next(iter(values.values())), Typed("0"))]

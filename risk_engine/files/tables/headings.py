@@ -89,6 +89,7 @@ def parse_heading(text: str) -> Heading:
 def scale_mentioned(title: str) -> bool:
     """Whether a line above or below the table says that figures are in thousands or millions."""
     pattern = r"\b(w (tys|mln|milion)|in (\w{3} )?(thousand|million|000)|(tys|mln) (pln|zl|eur))"
+    pattern += r"|(?<!\d )\b(tys|mln|thousands|millions|[kmt](pln|eur|usd))\b"
     return bool(re.search(pattern, fold(title)) or re.search(r"(?<!\d)['’]000", title))
 
 

@@ -120,7 +120,8 @@ def find_headings(
             continue
         candidates.append((at, cells, meanings(cells)))
         below = grid.row(at + 1) if at + 1 < count else []
-        if any(below) and not any(map(has_digit, below)):
+        # A lone word in the first column opens a section.
+        if any(below[1:]) and not any(map(has_digit, below)):
             both = _two_lines(cells, below, layout)
             known = [recognise(both[p], layout.meanings) for p, cell in enumerate(below) if cell]
             if len(meanings(both)) > len(meanings(cells)) or (len(known) > 1 and all(known)):
@@ -276,7 +277,9 @@ def amount_scale(table: Table, column: Column) -> float:
     if scale != 1:
         table.log.note(f"{table.heading(column)} is multiplied by {scale:,.0f}.")
     elif not stated and (
-        lines := [text for text in table.other_text if scale_mentioned(text[:120])]
+        lines := [
+            text for text in (*table.other_text, table.grid.sheet) if scale_mentioned(text[:120])
+        ]
     ):
         raise AmbiguityError(
             f"{table.name} says {quoted(lines[0])}, but the heading {table.heading(column)} "

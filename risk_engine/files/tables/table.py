@@ -53,6 +53,8 @@ class Table:
         self.answered: dict[str, str] = {}
         self.among_unsigned = False  # other tables of the book tell their direction by their titles
         self.consumed: set[int] = set()  # columns whose meaning a derived one has taken over
+        self.past_total: set[int] = set()  # lines that follow the total of their title's rows
+        self.unwanted: set[int] = set()  # rows that the user, asked for their side, has set aside
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -102,11 +104,12 @@ class Table:
         if not rows.any():
             return
         self.other_text += [" ".join(row) for row in self.cells[rows][:_SAMPLE_ROWS]]
-        self.log.note(f"Passed over as {what}: line {list_some(self.lines[rows])}.")
+        self.log.note(f"Passed over as {what}: line {list_some(dict.fromkeys(self.lines[rows]))}.")
         skipped = set(self.lines[rows].tolist())
-        self.problems = [problem for problem in self.problems if problem.line not in skipped]
         self.take(np.flatnonzero(~rows))
-        self.log.set_aside(sorted(skipped - set(self.lines.tolist())), what)
+        skipped -= set(self.lines.tolist())  # a line may hold several figures
+        self.problems = [problem for problem in self.problems if problem.line not in skipped]
+        self.log.set_aside(sorted(skipped), what)
 
     def take(self, rows: Ints) -> None:
         """Keep these rows. One that is listed twice becomes two, on the same line."""

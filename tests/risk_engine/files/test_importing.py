@@ -18,7 +18,7 @@ from risk_engine.files.profile import open_profile
 from risk_engine.inputs.market import combine
 
 CASES = Path(__file__).with_name("cases")
-TREASURER = {"side:kredyt": "short", "swap:sw1 2027 01 29": "buy-sell"}
+TREASURER = {"side:kredyt inwestycyjny": "short", "swap:sw1 2027 01 29": "buy-sell"}
 
 
 def read(source, answers=(), **options):

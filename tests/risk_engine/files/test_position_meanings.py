@@ -75,7 +75,7 @@ def test_pay_does_not_say_whether_an_option_is_bought(file):
 @pytest.mark.parametrize(
     "text",
     [
-        "currency,amount,Odd\nEUR,100,import\nUSD,50,export\nCHF,5,import",
+        "currency,amount,Odd\nEUR,100,inbound\nUSD,50,outbound\nCHF,5,inbound",
         "currency,amount,Odd\nEUR,100,x\nUSD,50,",
         "currency,amount,Odd\nEUR,100,1\nUSD,50,0",
         "currency,amount,Odd\nEUR,1000000,-900000",
