@@ -88,6 +88,7 @@ def _by_content(table: Table, claims: Claims) -> None:
     _two_legs(table, claims)
     _prefer_codes_to_names(table, claims)
     _currency_or_that_of_the_amount(table, claims)
+    _doubt_a_home_currency(table, claims)
     meanings = {meaning: place for place, (meaning, _) in claims.items()}
     if {"type", "symbol", "quantity"} <= set(meanings) and _is_account_type(table, meanings):
         del claims[meanings["type"]]
@@ -204,6 +205,23 @@ def _currency_or_that_of_the_amount(table: Table, claims: Claims) -> None:
         codes = [p for p in held if p not in pairs and 0 <= claims[p][1] < _WEAK]
         if not any(p in table.stated for p in held):
             claims.update({p: ("amount_currency", 1 + claims[p][1]) for p in codes})
+
+
+def _doubt_a_home_currency(table: Table, claims: Claims) -> None:
+    """A ledger prints its own currency on every row, beside each document's. Ask which is held."""
+    rivals = {
+        p: rank
+        for p, (meaning, rank) in claims.items()
+        if meaning == "currency" and table.sample(p)
+    }
+    if len(rivals) < 2 or any(meaning in ("symbol", "isin") for meaning, _ in claims.values()):
+        return
+    first, second = sorted(rivals, key=rivals.__getitem__)[:2]
+    if first in table.stated or len(set(table.sample(first, 500))) > 1:
+        return
+    varies = rivals[second] < _WEAK and len(set(table.sample(second, 500))) > 1
+    if varies or "local" in words_of(table.headings[first]):
+        claims[first] = claims[second]
 
 
 def _is_account_type(table: Table, meanings: dict[str, int]) -> bool:

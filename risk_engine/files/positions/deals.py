@@ -81,7 +81,8 @@ def _leg(table: Table, currency: str, amount: str) -> tuple[Cells, Floats]:
     parsed, codes = table.numbers(amount), each(words_in(table, currency), code_of)
     for row, unit in parsed.units.items():
         codes[row] = codes[row] or code_of(unit)
-    table.flag(codes == "", currency, "The currency of this leg is missing. Write its ISO code.")
+    # As a fault of the whole row, since the legs may change places.
+    table.flag(codes == "", "", f"{table.heading(currency)} names no currency. Write its ISO code.")
     sizes = np.where(np.abs(parsed.values) > 0, np.abs(parsed.values), np.nan)
     table.flag(np.isnan(sizes), amount, "The amount of this leg is missing.")
     return np.where(codes == "", "XXX", codes), np.nan_to_num(sizes, nan=1.0)

@@ -1,24 +1,20 @@
 """Which way an amount goes where no side column says: by its label, its section, title or sheet."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from risk_engine.errors import Question, list_some
-from risk_engine.files.cells.currencies import WIDELY_QUOTED
-from risk_engine.files.cells.text import Cells, each, fold, has_digit, quoted, where
-from risk_engine.files.options import answer_to
+from risk_engine.files.cells.text import Cells, each, fold, where
 from risk_engine.files.positions.evidence import (
-    ASIDE,
     is_own_layout,
     label_columns,
     name_of,
     surroundings,
 )
 from risk_engine.files.positions.kinds import Kinds
-from risk_engine.files.positions.sides import SIDES, SIGNS
+from risk_engine.files.positions.signs import Signs, plain_label
 from risk_engine.files.positions.words import INVOICE, known, phrase, words_of
 from risk_engine.files.tables.table import Table
 from risk_engine.inputs.portfolio import CONTRACT_TYPES
@@ -30,8 +26,9 @@ _LONG, _SHORT = frozenset({"long", "dlugie", "dluga"}), frozenset({"short", "kro
 _TELLING = (
     _OURS | _OWED | known("either_way", "trade", "long", "short", "invoice_buy", "invoice_sell")
 )
-_ANSWERS = SIDES | {ASIDE: "Neither: leave it out, and say so in every result"}
-_MOST_LABELS_ASKED = 12
+_INFLOWS = known("incoming") - known("counterparty")
+_MEANINGFUL = _TELLING | _HELD | known("about_a_side") | {"term"}
+_MOST_TEXTS_SINGLY = 50
 _NOTHING_SAYS = "Nothing says whether we own these amounts or owe them."
 
 
@@ -51,188 +48,168 @@ def way_of(text: str, invoices: bool = False) -> int:
     return bool(ours) - bool(owed)
 
 
+class _Doubt(NamedTuple):
+    """A word, such as loan, that a farther text may yet settle."""
+
+    word: str
+    rows: Bools
+    in_label: bool
+
+
 def implied_sides(table: Table, kinds: Kinds, values: Floats, open_: Bools) -> Floats:
     """What to multiply each amount by. The nearest evidence counts; a doubt is a question."""
-    signs = np.ones(len(table))
+    signs = Signs(table, values)
     if is_own_layout(table):
-        return signs
+        return signs.factors
     unusable = [problem.line for problem in table.problems if not problem.column]
     open_ = open_ & (np.nan_to_num(values) != 0) & ~np.isin(table.lines, unusable)
     cash, held = open_ & kinds.are("cash"), open_ & ~kinds.are("cash")
-    reading = _Reading(table, values, signs)
-    reading.of_contracts_and_shares(held, kinds.are(*CONTRACT_TYPES))
-    reading.of_cash(cash & ~reading.of_rows_under_a_debt(cash, kinds))
-    return signs
+    _of_contracts_and_shares(signs, held, kinds.are(*CONTRACT_TYPES))
+    _ask_about_blanks_under_a_debt(signs, cash, kinds)
+    _of_cash(signs, cash)
+    return signs.factors
 
 
-class _Reading:
-    def __init__(self, table: Table, values: Floats, signs: Floats) -> None:
-        self._table, self._values, self._signs = table, values, signs
-        self._invoices = any(INVOICE.search(fold(heading)) for heading in table.headings)
+def _texts(table: Table, rows: Bools, with_labels: bool) -> Iterator[tuple[str, Bools, bool]]:
+    """Each text that bears on some of `rows`, nearest first, and whether it is a row's label.
 
-    def _texts(self, rows: Bools, with_labels: bool) -> Iterator[tuple[str, Bools, bool]]:
-        """Each text that bears on some of `rows`, nearest first, and whether it is a row's label.
+    Here and below, `rows` shrinks as rows are settled.
+    """
+    for column in (*(label_columns(table) if with_labels else ()), "section") if rows.any() else ():
+        cells: Cells = table.raw(column)
+        telling = where(cells, _tells) & rows
+        many = len(set(cells[telling])) > _MOST_TEXTS_SINGLY
+        groups, _ = pd.factorize(each(cells, _known_part) if many else cells)
+        for group, text in dict(zip(groups[telling], cells[telling], strict=True)).items():
+            yield text, rows & (groups == group), column != "section"
+    for text in surroundings(table, with_labels):
+        yield text, rows.copy(), False
 
-        `rows` may shrink meanwhile.
-        """
-        table = self._table
-        for column in (*(label_columns(table) if with_labels else ()), "section"):
-            cells: Cells = table.raw(column)
-            telling = where(cells, _tells) & rows
-            for text in dict.fromkeys(cells[telling]):
-                yield text, rows & (cells == text), column != "section"
-        for text in surroundings(table, with_labels):
-            yield text, rows.copy(), False
 
-    def of_contracts_and_shares(self, rows: Bools, contracts: Bools) -> None:
-        for text, under, _ in self._texts(rows, with_labels=False):
-            words = words_of(text) - known("owned", "owed")
-            way = bool(words & known("long")) - bool(words & known("short"))
-            if way and len(words) <= 4 and "term" not in words and under.any():
-                rows &= ~under
-                self._apply(text, under, way)
-        if (unsigned := rows & contracts).any() and (self._values[contracts] >= 0).all():
-            self._by_default(unsigned, "bought")
-
-    def of_rows_under_a_debt(self, rows: Bools, kinds: Kinds) -> Bools:
-        """A pivot table writes each label once. Gives the blank rows that follow a debt's."""
-        written = self._table.text("type")
-        if not (rows.any() and kinds.sign.any()):
-            return np.zeros_like(rows)
-        above = np.maximum.accumulate(np.where(written != "", np.arange(len(rows)), 0))
-        rows = rows & (written == "") & (self._values > 0) & (self._labels == "")
-        rows &= ((kinds.sign < 0) & kinds.are("cash"))[above]
-        for label in dict.fromkeys(written[above][rows]):
-            under = rows & (written[above] == label)
-            self._ask(f"rows under {_plain_label(label)}", under, "Their label is blank.")
-        return rows
-
-    def of_cash(self, rows: Bools) -> None:
-        values, signed = self._values, bool((self._values[rows] < 0).any())
-        doubts: list[tuple[str, Bools, bool]] = []
-        past_total = np.isin(self._table.lines, list(self._table.past_total))
-        by_section = by_label = False
-        for text, under, is_label in self._texts(rows, with_labels=True):
-            way, words = way_of(text, self._invoices), words_of(text)
-            if not under.any():
-                continue
-            if not way:
-                if vague := _doubt_in(text, is_label, signed):
-                    doubts.append((vague, under, is_label))
-                continue
-            if way < 0 and not is_label and (under & past_total).any():
-                doubts.append(("rows after the total", under & past_total, True))
-                under = under & ~past_total
+def _of_contracts_and_shares(signs: Signs, rows: Bools, contracts: Bools) -> None:
+    table = signs.table
+    for text, under, _ in _texts(table, rows, with_labels=False):
+        words = words_of(text) - known("owned", "owed")
+        way = bool(words & known("long")) - bool(words & known("short"))
+        if way and len(words) <= 4 and "term" not in words and under.any():
             rows &= ~under
-            by_section |= not is_label
-            word = min(words & (_OWED | known("invoice_buy") | _SHORT), default="")
-            # A label that only mentions a debt, or stands among signed amounts, proves less.
-            weak = signed or (len(words) > 3 and fold(text).split()[0] != word)
-            if way < 0 and is_label and weak:
-                if not self._debts_have_a_minus():
-                    self._ask(word, under & (values > 0))
-            else:
-                self._apply(text, under, way)
-                by_label |= is_label and way < 0
-        asked: dict[tuple[str, bool], Bools] = {}
-        for word, under, is_label in doubts:
-            asked[word, is_label] = asked.get((word, is_label), False) | (under & rows)
-            rows &= ~under
-        for (word, is_label), under in asked.items() if not self._debts_have_a_minus() else ():
-            (self._ask_by_label if is_label else self._ask)(word, under & (values > 0))
-            by_label |= is_label and bool((self._signs[under] < 0).any())
-        if "group" in self._table or (by_label and not signed):
-            # The file leaves the sign to its words, so one that is not known may be a debt too.
-            unknown = rows & (values > 0) & ~where(self._labels, lambda c: words_of(c) & _HELD)
-            self._ask_by_label("other rows", unknown, _NOTHING_SAYS)
-            rows &= ~unknown
-        if rows.any() and not signed:
-            self._without_evidence(rows, by_section)
-
-    @cached_property
-    def _labels(self) -> Cells:
-        """What each row is called, without the digits and codes that change from day to day."""
-        labels = np.full(len(self._table), "", dtype=object)
-        for column in label_columns(self._table):
-            labels = np.where(labels == "", each(self._table.raw(column), _plain_label), labels)
-        return labels
-
-    def _ask_by_label(self, word: str, rows: Bools, why: str = "") -> None:
-        """A loan from the parent and one to it differ. An answer for `word` covers both."""
-        labels = dict.fromkeys(self._labels[rows]) if rows.any() else {}
-        if len(labels) > _MOST_LABELS_ASKED:
-            self._ask(word, rows, why)
-            return
-        for label in labels:
-            self._ask(label or word, rows & (self._labels == label), why, otherwise=word)
-
-    def _debts_have_a_minus(self) -> bool:
-        """Then the file signs its amounts, and its words add nothing."""
-        negative = self._values < 0
-        return any(
-            where(
-                self._table.raw(column)[negative], lambda c: words_of(c) & (_OWED | _EITHER_WAY)
-            ).any()
-            for column in label_columns(self._table)
-        )
-
-    def _apply(self, text: str, rows: Bools, way: int) -> None:
-        table, values = self._table, self._values[rows]
-        if way > 0 or (values <= 0).all():
-            return
-        if (values < 0).any():
-            question = Question(
-                f"signs:{fold(text)}",
-                f"{table.name}: the amounts under {quoted(text)} have both signs. Is a positive "
-                "one short, and a negative one a correction of that, or are they signed already?",
-                {"reversed": "Positive is short", "as-written": "Negative is short"},
-            )
-            if table.ask(question, rows, "amount", "Say which sign is short here.") != "reversed":
-                return
-        self._signs[rows] = -1
-        table.assume(
-            f"In {table.name}, {quoted(text)} makes line "
-            f"{list_some(dict.fromkeys(table.lines[rows]))} short."
-        )
-
-    def _ask(self, word: str, rows: Bools, why: str = "", otherwise: str = "") -> None:
-        table = self._table
-        why = why or "That may be an asset or a debt."
-        question = Question(
-            f"side:{word}",
-            f"{table.name}, line {list_some(dict.fromkeys(table.lines[rows]), 4)}: "
-            f"{'the amounts have' if word == 'table' else f'“{word}” has'} no sign. {why} "
-            "Which is it for you?",
-            _ANSWERS,
-        )
-        general = replace(question, key=f"side:{otherwise or word}")
-        if not answer_to(question, table.options) and answer_to(general, table.options):
-            question = general
-        answer = table.ask(question, rows, "amount", "Say whether this is long or short.")
-        self._signs[rows] = SIGNS.get(answer, 1)
-        if answer == ASIDE:
-            table.unwanted.update(np.flatnonzero(rows).tolist())
-
-    def _without_evidence(self, rows: Bools, by_section: bool) -> None:
-        """Long, unless the file tells its directions by titles, or these are invoices."""
-        table, sections = self._table, self._table.raw("section")
-        names = " ".join([*surroundings(table, headings=False), name_of(table)])
-        for section in dict.fromkeys(sections[rows]):
-            under, name = rows & (sections == section), section or name_of(table)
-            unclear = (by_section and section) or table.among_unsigned or self._invoices
-            if unclear and not words_of(section or names) & _HELD:
-                ask = self._ask_by_label if section or self._invoices else self._ask
-                ask(fold(name), under, _NOTHING_SAYS)
-            else:
-                self._by_default(under, "long")
-
-    def _by_default(self, rows: Bools, way: str) -> None:
-        table = self._table
-        if way == "bought" and table.among_unsigned:
-            self._ask(name_of(table), rows, "Nothing says whether these were bought or sold.")
+            signs.apply(text, under, way)
+    if (unsigned := rows & contracts).any() and (signs.values[contracts] >= 0).all():
+        if table.among_unsigned:
+            signs.ask(name_of(table), unsigned, "Nothing says whether these were bought or sold.")
         else:
-            what = "amounts" if way == "long" else "contracts"
-            table.assume(f"In {table.name}, {what} with no side or sign count as {way}.")
+            table.assume(f"In {table.name}, contracts with no side or sign count as bought.")
+
+
+def _ask_about_blanks_under_a_debt(signs: Signs, rows: Bools, kinds: Kinds) -> None:
+    """A pivot table writes each label once."""
+    if not (rows.any() and kinds.sign.any()):
+        return
+    written = signs.table.text("type")
+    above = np.maximum.accumulate(np.where(written != "", np.arange(len(rows)), 0))
+    blank = rows & (written == "") & (signs.values > 0) & (signs.labels == "")
+    blank &= ((kinds.sign < 0) & kinds.are("cash"))[above]
+    for label in dict.fromkeys(written[above][blank]):
+        under = blank & (written[above] == label)
+        signs.ask(f"rows under {plain_label(label)}", under, "Their label is blank.")
+    rows &= ~blank
+
+
+def _ask_about_contra(signs: Signs, rows: Bools) -> None:
+    """An advance or a credit note goes against the list that it is in."""
+    for column in label_columns(signs.table) if rows.any() else ():
+        cells = signs.table.raw(column)
+        found = each(
+            cells, lambda cell: (match := phrase("contra").search(fold(cell))) and match[0]
+        )
+        for word in filter(None, dict.fromkeys(found[rows])):
+            under = rows & (found == word)
+            signs.ask_by_label(word, under, labels=each(cells, plain_label))
+            rows &= ~under
+
+
+def _of_cash(signs: Signs, rows: Bools) -> None:
+    table, positive = signs.table, signs.values > 0
+    signed = bool((signs.values[rows] < 0).any())
+    if not signed:
+        _ask_about_contra(signs, rows)
+    doubts, by_section, by_label = _read_words(signs, rows, signed)
+    asked: dict[tuple[str, bool], Bools] = {}
+    for word, under, in_label in doubts:
+        asked[word, in_label] = asked.get((word, in_label), False) | (under & rows)
+        rows &= ~under
+    for (word, in_label), under in asked.items() if not _debts_have_a_minus(signs) else ():
+        (signs.ask_by_label if in_label else signs.ask)(word, under & positive)
+        by_label |= in_label and bool((signs.factors[under] < 0).any())
+    if "group" in table or (by_label and not signed):
+        # The file leaves the sign to its words, so one that is not known may be a debt too.
+        unknown = rows & positive & ~where(signs.labels, _is_held)
+        signs.ask_by_label("other rows", unknown, _NOTHING_SAYS)
+        rows &= ~unknown
+    if rows.any() and not signed:
+        _without_evidence(signs, rows, by_section)
+
+
+def _read_words(signs: Signs, rows: Bools, signed: bool) -> tuple[list[_Doubt], bool, bool]:
+    """The doubts, and whether titles, and whether labels, have stood in for signs."""
+    table, doubts = signs.table, list[_Doubt]()
+    past_total = np.isin(table.lines, list(table.past_total))
+    at_banks = any(words_of(heading) & {"bank", "iban"} for heading in table.headings)
+    by_section = by_label = False
+    for text, under, is_label in _texts(table, rows, with_labels=True):
+        way, words = way_of(text, _lists_invoices(table)), words_of(text)
+        names_an_account = is_label and bool(phrase("account_name").fullmatch(fold(text)))
+        if not under.any() or (names_an_account and at_banks and not words & _EITHER_WAY):
+            continue
+        if not way:
+            if vague := _doubt_in(text, is_label, signed):
+                doubts.append(_Doubt(vague, under, is_label))
+            continue
+        if not is_label and words <= known("counterparty"):  # Supplier settles no row's doubt
+            for doubt in doubts:
+                under = under & ~doubt.rows
+        if way < 0 and not is_label and (under & past_total).any():
+            doubts.append(_Doubt("rows after the total", under & past_total, True))
+            under = under & ~past_total
+        rows &= ~under
+        by_section |= not is_label
+        word = min(words & (_OWED | known("invoice_buy") | _SHORT), default="")
+        # A label that only mentions a debt, or stands among signed amounts, proves less.
+        in_passing = len(words) > 3 and fold(text).split()[0] != word
+        if way < 0 and is_label and (signed or in_passing or words & _HELD - {"accounts"}):
+            if not _debts_have_a_minus(signs):
+                signs.ask_by_label(word, under & (signs.values > 0))
+        else:
+            signs.apply(text, under, way)
+            by_label |= is_label and (way < 0 or bool(words & _INFLOWS))
+    return doubts, by_section, by_label
+
+
+def _debts_have_a_minus(signs: Signs) -> bool:
+    """Then the file signs its amounts, and its words add nothing."""
+    negative, table = signs.values < 0, signs.table
+    return any(
+        where(table.raw(column)[negative], lambda c: words_of(c) & (_OWED | _EITHER_WAY)).any()
+        for column in label_columns(table)
+    )
+
+
+def _without_evidence(signs: Signs, rows: Bools, by_section: bool) -> None:
+    """Long, unless the file tells its directions by titles, or these are invoices."""
+    table, sections = signs.table, signs.table.raw("section")
+    names = " ".join([*surroundings(table, headings=False), name_of(table)])
+    invoices = _lists_invoices(table)
+    for section in dict.fromkeys(sections[rows]):
+        unclear = (by_section and section) or table.among_unsigned or invoices
+        if unclear and not words_of(section or names) & _HELD:
+            ask = signs.ask_by_label if section or invoices else signs.ask
+            ask(fold(section or name_of(table)), rows & (sections == section), _NOTHING_SAYS)
+        else:
+            table.assume(f"In {table.name}, amounts with no side or sign count as long.")
+
+
+def _lists_invoices(table: Table) -> bool:
+    return any(INVOICE.search(fold(heading)) for heading in table.headings)
 
 
 def _doubt_in(text: str, is_label: bool, signed: bool) -> str:
@@ -240,17 +217,23 @@ def _doubt_in(text: str, is_label: bool, signed: bool) -> str:
     words = words_of(text)
     if words & _EITHER_WAY:
         return min(words & _EITHER_WAY)
-    lessens = phrase("lessens").search(fold(text)) if is_label else None
-    if is_label and (signed or (words & _HELD and not lessens)):
+    if is_label and (signed or _is_held(fold(text))):
         return ""
     if not signed and words & _OURS and words & _OWED:
-        return _plain_label(text)
+        return plain_label(text)
+    lessens = phrase("lessens").search(fold(text)) if is_label else None
     return lessens[0] if lessens else min(words & known("trade"), default="")
 
 
-def _plain_label(cell: str) -> str:
-    words = fold(cell).split()
-    return " ".join(w for w in words if not has_digit(w) and w.upper() not in WIDELY_QUOTED)
+def _is_held(label: str) -> bool:
+    return bool(words_of(label) & _HELD) and not phrase("lessens").search(label)
+
+
+def _known_part(cell: str) -> str:
+    """Equal for texts that differ only in names and numbers, and so are read alike."""
+    text = fold(cell)
+    found = [bool(phrase(name).search(text)) for name in ("lessens", "account_name", "invoice")]
+    return str([found, [word if word in _MEANINGFUL else "" for word in text.split()]])
 
 
 def _tells(cell: str) -> bool:

@@ -6,7 +6,7 @@ from pathlib import PurePath
 import numpy as np
 
 from risk_engine.errors import Question, list_some
-from risk_engine.files.cells.currencies import WIDELY_QUOTED
+from risk_engine.files.cells.currencies import WIDELY_QUOTED, pair_of
 from risk_engine.files.cells.numbers import is_number
 from risk_engine.files.cells.text import Cells, each, fold, has_digit, quoted, where
 from risk_engine.files.positions.kinds import words_in
@@ -104,6 +104,25 @@ def types_from_titles(table: Table) -> None:
         )
 
 
+def ask_about_untyped_deals(table: Table) -> None:
+    """A pair, a rate and a value date, with no type or as a spot deal, may be a forward."""
+    written = table.text("type")
+    if "maturity" not in table or not _has_rate(table) or "far_date" in table:
+        return
+    rows = where(table.text("currency"), pair_of) & (table.raw("right") == "")
+    rows &= where(written, lambda cell: words_of(cell) <= {"spot", "fx"}) & (
+        table.raw("maturity") != ""
+    )
+    question = Question(
+        "kind:deal on a pair",
+        f"{table.name} has deals on a pair that are not called forwards. What are they?",
+        {"forward": "Forwards, or spot deals yet to settle", ASIDE: _KINDS[ASIDE]},
+    )
+    if answer := table.ask(question, rows, "currency", "Say what this deal is."):
+        table.derive("type", np.where(rows, "forward", written))
+        leave_out(table, rows & (answer == ASIDE), "being of a kind that you set aside")
+
+
 def _has_rate(table: Table) -> bool:
     return any(words_of(heading) & known("rate") for heading in table.headings) or "strike" in table
 
@@ -163,7 +182,8 @@ def drop_unmodelled(table: Table) -> None:
         of_a_book = column == table.place("book")
         suspect = where(cells, unmodelled_in if of_a_book else _may_be_unmodelled)
         for text in dict.fromkeys(cells[would_be_cash & suspect]):
-            if _opens_with_unmodelled(text):
+            # With no series or date it may be Bond Street, or a line of a bank's currency position.
+            if _opens_with_unmodelled(text) and (column == "section" or has_digit(text)):
                 plain |= cells == text
             else:
                 doubtful.append((text, cells == text))
@@ -173,14 +193,18 @@ def drop_unmodelled(table: Table) -> None:
             f"{table.name}: {quoted(text)} mentions an instrument that is not modelled. Is the row "
             "that instrument, or only money?",
             {
-                "money": "Only money",
+                "money": "Money, or to be counted for its currency risk alone",
                 ASIDE: "That instrument: leave it out, and say so in every result",
             },
         )
-        plain |= rows & (
-            table.ask(question, rows & ~plain & would_be_cash, "", "Say whether this is money.")
-            == ASIDE
+        answer = table.ask(
+            question, rows & ~plain & would_be_cash, "", "Say whether this is money."
         )
+        plain |= rows & (answer == ASIDE)
+        if answer == "money":
+            table.assume(
+                f"In {table.name}, {quoted(text)} counts as money, with only a currency risk."
+            )
     leave_out(
         table, plain & would_be_cash, "looking like a bond or a derivative that is not modelled"
     )

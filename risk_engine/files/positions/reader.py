@@ -94,6 +94,8 @@ def read_table(table: Table, base: str, as_of: date | None) -> ReadTable:
 def _in_plain_columns(table: Table, base: str, as_of: date | None) -> np.ndarray:
     """Bring every row to one position of a known type. Gives each one's contract size."""
     split_swaps(table, as_of)
+    if "counter_amount" not in table:
+        evidence.ask_about_untyped_deals(table)
     deals.find_strikes(table)
     deals.join_leg_rows(table, base)
     evidence.drop_unmodelled(table)

@@ -147,6 +147,52 @@ def nets(source, answers):
             {"side:naleznosci i zobowiazania": "short"},
             {"EUR": -9},
         ),
+        (
+            "Amount,Document currency,Local Currency\n12,EUR,PLN\n-30,USD,PLN",
+            {"columns": "Document currency=currency"},
+            {"EUR": 12, "USD": -30},
+        ),
+        (
+            "Item,Currency,Amount\nAdvances to suppliers,USD,30\nCash,USD,10",
+            {"side:advances to suppliers": "long"},
+            {"USD": 40},
+        ),
+        (
+            "Supplier,Item,Currency,Amount\nA,Deposit paid,USD,30\nB,Steel,USD,10",
+            {"side:deposit paid": "long"},
+            {"USD": 20},
+        ),
+        (
+            "Bank,Account,Currency,Balance\nING,Payables account,EUR,15\nING,Main,EUR,40",
+            {},
+            {"EUR": 55},
+        ),
+        ("Item,Currency,Balance\nAccounts payable,EUR,15\nCash,EUR,40", {}, {"EUR": 25}),
+        (
+            "Payables\nDocument type,Currency,Amount\nInvoice,EUR,50\nCredit note,EUR,5",
+            {"side:credit note": "long"},
+            {"EUR": -45},
+        ),
+        (
+            "Item,Currency,Amount\nRevenue,EUR,110\nCost of sales,EUR,45\nRent,EUR,10",
+            {"side:cost of sales": "short", "side:rent": "short"},
+            {"EUR": 55},
+        ),
+        (
+            "Item,Currency,Amount\nNostro,EUR,50\nCustomer accounts,EUR,20",
+            {"side:customer accounts": "short"},
+            {"EUR": 30},
+        ),
+        (
+            "Item,Currency,Amount\nBond Street rent,GBP,-3\nCash,GBP,7",
+            {"kind:bond street rent": "money"},
+            {"GBP": 4},
+        ),
+        (
+            "Value date,Pair,B/S,Amount,Rate\n2027-03-15,EUR/USD,B,100,1.25",
+            {"kind:deal on a pair": "forward"},
+            {"EUR": 100, "USD": -125},
+        ),
         (BANK, OFF_BALANCE, {"EUR": 120, "USD": 50}),
         (
             "Pozycja;EUR;USD\nNależności;30;4\nZobowiązania;25;5\nEkspozycja;5;-1",
@@ -231,3 +277,14 @@ def test_pence_in_a_title_are_asked_about(file):
     prices = file("All prices in pence\nDate,Close\n2026-10-01,370\n2026-10-02,372", "barclays.csv")
     with pytest.raises(RiskError, match=r"could be GBP 3\.72"):
         read_prices(prices, base="PLN")
+
+
+def test_many_labels_are_read_by_the_words_that_they_share(file):
+    rows = (
+        f"{kind} {n};EUR;{size}"
+        for n in range(200)
+        for kind, size in (("Należność", 3), ("Zobowiązanie", 1))
+    )
+    book = read(file(PLAIN + "\n".join(rows)), {})
+    assert book.table["amount"].tolist() == [3, -1] * 200
+    assert len(book.assumptions) == 1
