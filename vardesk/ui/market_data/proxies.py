@@ -1,9 +1,12 @@
 """Name the series whose changes stand in before another's first price."""
 
+from functools import partial
+
 import streamlit as st
 
 from risk_engine.committee.pack import attempt
 from risk_engine.errors import RiskError
+from vardesk.ui.market_data.entries import entry
 from vardesk.ui.shell import show, state
 from vardesk.ui.shell.desk import Desk
 
@@ -56,19 +59,14 @@ def _form(desk: Desk, names: list[str]) -> None:
 
 def _list_named(desk: Desk) -> None:
     for name, proxy in state.proxies().items():
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.button(
-                "Remove",
-                key=f"market.proxy.{name}",
-                icon=":material/delete:",
-                help="Go back to the fitted stand-in.",
-                on_click=_remove,
-                args=(name,),
-            )
-            waiting = (
-                "" if name in desk.market.proxies else " Not in use: their prices are not loaded."
-            )
-            show.text(f"{proxy} stands in for {name}.{waiting}")
+        waiting = "" if name in desk.market.proxies else " Not in use: their prices are not loaded."
+        entry(
+            f"{proxy} stands in for {name}.{waiting}",
+            "Remove",
+            f"market.proxy.{name}",
+            "Go back to the fitted stand-in.",
+            partial(_remove, name),
+        )
 
 
 def _remove(name: str) -> None:

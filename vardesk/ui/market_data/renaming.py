@@ -1,9 +1,12 @@
 """Name a vendor's series as a pair, or as one of the book's symbols."""
 
+from functools import partial
+
 import streamlit as st
 
 from risk_engine.sources.quality.review import lacking_series, needed_series
 from risk_engine.sources.renaming import likely_names, name_meant, renamed
+from vardesk.ui.market_data.entries import entry
 from vardesk.ui.shell import show, state
 from vardesk.ui.shell.desk import Desk
 
@@ -53,18 +56,15 @@ def _form(desk: Desk, names: list[str], lacking: tuple[str, ...], likely: dict[s
 
 def _list_renamed(desk: Desk) -> None:
     for old, new in state.names().items():
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.button(
-                "Undo",
-                key=f"market.rename.{old}",
-                icon=":material/undo:",
-                help="Go back to the name in the file.",
-                on_click=_undo,
-                args=(old,),
-            )
-            in_use = desk.market.names.get(old) == new
-            waiting = "" if in_use else f" Not in use: {old} is not loaded, or its file has {new}."
-            show.text(f"{old} is used as {new}.{waiting}")
+        in_use = desk.market.names.get(old) == new
+        waiting = "" if in_use else f" Not in use: {old} is not loaded, or its file has {new}."
+        entry(
+            f"{old} is used as {new}.{waiting}",
+            "Undo",
+            f"market.rename.{old}",
+            "Go back to the name in the file.",
+            partial(_undo, old),
+        )
 
 
 def _undo(old: str) -> None:

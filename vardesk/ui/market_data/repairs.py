@@ -1,12 +1,14 @@
 """Offer each finding's repair, and list those that were made."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
 from risk_engine.inputs.market import Market
 from risk_engine.inputs.repairs import Repair
 from risk_engine.sources.quality import KINDS, Finding
+from vardesk.ui.market_data.entries import entry
 from vardesk.ui.shell import show, state
 
 _MOST_OFFERED = 8
@@ -59,19 +61,16 @@ def list_made(market: Market) -> None:
         if repair in saved and repair in market.repairs:
             show.text(f"Repaired in the workspace's own prices: {repair.description}.")
             continue
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.button(
-                "Undo",
-                key=f"market.undo.{repair}",
-                icon=":material/undo:",
-                help="Go back to the prices as they came.",
-                on_click=_undo,
-                args=(repair,),
-            )
-            if repair in market.repairs:
-                show.text(f"Repaired: {repair.description}.")
-            else:
-                show.text(f"Not in use, since the prices have changed: {repair.description}.")
+        status = (
+            "Repaired" if repair in market.repairs else "Not in use, since the prices have changed"
+        )
+        entry(
+            f"{status}: {repair.description}.",
+            "Undo",
+            f"market.undo.{repair}",
+            "Go back to the prices as they came.",
+            partial(_undo, repair),
+        )
 
 
 def _undo(repair: Repair) -> None:

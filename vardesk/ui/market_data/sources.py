@@ -1,6 +1,7 @@
 """The market-data page's controls: official rates, uploads and Yahoo."""
 
 import re
+from functools import partial
 from typing import Literal
 
 import streamlit as st
@@ -14,6 +15,7 @@ from risk_engine.sources.quality.review import lacking_series
 from risk_engine.sources.refresh import refresh
 from vardesk import formats
 from vardesk.resources import EXAMPLES
+from vardesk.ui.market_data.entries import entry
 from vardesk.ui.shell import show, state, upload
 from vardesk.ui.shell.desk import Desk
 
@@ -175,16 +177,13 @@ def _list_added() -> None:
     with st.container(gap="xsmall"):
         added = state.added_markets()
         for name, market in added.items():
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.button(
-                    "Remove",
-                    key=f"market.remove.{name}",
-                    icon=":material/delete:",
-                    help="Stop using this data. No file of yours is touched.",
-                    on_click=_remove,
-                    args=(name,),
-                )
-                show.text(f"In use: {name}, with {_describe(market)}.")
+            entry(
+                f"In use: {name}, with {_describe(market)}.",
+                "Remove",
+                f"market.remove.{name}",
+                "Stop using this data. No file of yours is touched.",
+                partial(_remove, name),
+            )
         if len(added) > 1:
             show.caption("Where two have the same series, the upper one is used.")
 
