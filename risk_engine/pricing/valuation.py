@@ -125,7 +125,7 @@ class Valuation:
         """What is doubtful in the prices between two days of `history`."""
         if (first, last) not in self._data_warnings:
             history = self.history
-            names = [f.name for f in history.factors if f.kind in ("currency", "price")]
+            names = [f.name for f in history.factors if f.is_price]
             found = quality.findings(self.market, names, history.date(first), history.date(last))
             # The repairs already tell of differing calendars.
             found = tuple(finding for finding in found if finding.kind != "calendar")

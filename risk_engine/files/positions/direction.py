@@ -14,6 +14,7 @@ from risk_engine.files.positions.evidence import (
     surroundings,
 )
 from risk_engine.files.positions.kinds import Kinds
+from risk_engine.files.positions.sides import invoice_headings
 from risk_engine.files.positions.signs import Signs, plain_label
 from risk_engine.files.positions.words import INVOICE, known, phrase, words_of
 from risk_engine.files.tables.table import Table
@@ -155,9 +156,9 @@ def _read_words(signs: Signs, rows: Bools, signed: bool) -> tuple[list[_Doubt], 
     table, doubts = signs.table, list[_Doubt]()
     past_total = np.isin(table.lines, list(table.past_total))
     at_banks = any(words_of(heading) & {"bank", "iban"} for heading in table.headings)
-    by_section = by_label = False
+    invoices, by_section, by_label = bool(invoice_headings(table)), False, False
     for text, under, is_label in _texts(table, rows, with_labels=True):
-        way, words = way_of(text, _lists_invoices(table)), words_of(text)
+        way, words = way_of(text, invoices), words_of(text)
         names_an_account = is_label and bool(phrase("account_name").fullmatch(fold(text)))
         if not under.any() or (names_an_account and at_banks and not words & _EITHER_WAY):
             continue
@@ -198,7 +199,7 @@ def _without_evidence(signs: Signs, rows: Bools, by_section: bool) -> None:
     """Long, unless the file tells its directions by titles, or these are invoices."""
     table, sections = signs.table, signs.table.raw("section")
     names = " ".join([*surroundings(table, headings=False), name_of(table)])
-    invoices = _lists_invoices(table)
+    invoices = bool(invoice_headings(table))
     for section in dict.fromkeys(sections[rows]):
         unclear = (by_section and section) or table.among_unsigned or invoices
         if unclear and not words_of(section or names) & _HELD:
@@ -206,10 +207,6 @@ def _without_evidence(signs: Signs, rows: Bools, by_section: bool) -> None:
             ask(fold(section or name_of(table)), rows & (sections == section), _NOTHING_SAYS)
         else:
             table.assume(f"In {table.name}, amounts with no side or sign count as long.")
-
-
-def _lists_invoices(table: Table) -> bool:
-    return any(INVOICE.search(fold(heading)) for heading in table.headings)
 
 
 def _doubt_in(text: str, is_label: bool, signed: bool) -> str:

@@ -120,7 +120,7 @@ def ask_about_untyped_deals(table: Table) -> None:
     )
     if answer := table.ask(question, rows, "currency", "Say what this deal is."):
         table.derive("type", np.where(rows, "forward", written))
-        leave_out(table, rows & (answer == ASIDE), "being of a kind that you set aside")
+        leave_out(table, rows & (answer == ASIDE))
 
 
 def _has_rate(table: Table) -> bool:
@@ -152,7 +152,7 @@ def ask_about_types(table: Table) -> None:
         if answer and answer != ASIDE:
             types[rows] = f"cash {answer}" if answer in SIDES else answer
     table.derive("type", types)
-    leave_out(table, aside, "being of a kind that you set aside")
+    leave_out(table, aside)
 
 
 def _is_listed(table: Table) -> Bools:
@@ -226,7 +226,7 @@ def _opens_with_unmodelled(text: str) -> bool:
     )
 
 
-def leave_out(table: Table, rows: Bools, why: str) -> None:
+def leave_out(table: Table, rows: Bools, why: str = "being of a kind that you set aside") -> None:
     """Set aside rows that hold positions, which every result then says."""
     if not rows.any():
         return

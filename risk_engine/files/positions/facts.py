@@ -15,7 +15,7 @@ from risk_engine.files.positions.words import known, phrase, words_of
 from risk_engine.files.tables.headings import parse_heading, scale_mentioned
 
 _ROWS_SEARCHED = 100
-_HIGHEST_RATE = 1_000
+HIGHEST_RATE = 1_000
 _DATE = re.compile(
     r"\d{4}[-./]\d\d?[-./]\d\d?|\d\d?[-./]\d\d?[-./](?:\d{4}|\d\d\b)"
     r"|\d\d?[ -][^\W\d]{3,12}\.?[ -]\d{4}|[^\W\d]{3,12}\.? \d\d?,? \d{4}"
@@ -154,7 +154,7 @@ def _budget_rates(grid: Grid, base: str, options: ReadOptions) -> Iterator[tuple
             if said and is_about_rates(row[said[0]])
             else [row[p] for p in columns[:1]]
         )
-        figures = [f for cell in cells if (f := _figure(cell, grid, options)) and f < _HIGHEST_RATE]
+        figures = [f for cell in cells if (f := _figure(cell, grid, options)) and f < HIGHEST_RATE]
         if pairs and figures:
             yield pairs[0], figures[0]
 

@@ -104,7 +104,7 @@ def _in_plain_columns(table: Table, base: str, as_of: date | None) -> np.ndarray
         table.unwanted.clear()
         trial_reading(table)
         unwanted = np.isin(np.arange(len(table)), list(table.unwanted))
-        evidence.leave_out(table, unwanted, "being of a kind that you set aside")
+        evidence.leave_out(table, unwanted)
     return expand_codes(table)
 
 

@@ -115,9 +115,13 @@ def whose_view(table: Table, *columns: str) -> int:
     return -1 if table.ask(question, everywhere, "", "Say whose purchase this is.") == "them" else 1
 
 
+def invoice_headings(table: Table) -> list[str]:
+    return [heading for heading in table.headings if INVOICE.search(fold(heading))]
+
+
 def turned_for_invoices(table: Table, column: str, signs: Ints, cash: Bools) -> Ints:
     """Currency that is bought is long, but the invoice for a purchase is money to pay."""
-    about = [heading for heading in table.headings if INVOICE.search(fold(heading))]
+    about = invoice_headings(table)
     written = table.text(column)
     turned = cash & where(written, trade_of)
     if not about:

@@ -21,9 +21,9 @@ def split_swaps(table: Table, as_of: date | None) -> None:
     if not {"far_rate", "far_date"} <= set(table.places):
         return
     swaps = np.isin(deal_types(table), ["", SWAP]) & (words_in(table, "far_date") != "")
-    ways = _near_directions(table, swaps)
     ids = np.where(table.text("id") == "", _swap_names(table), table.text("id"))
-    sizes = np.abs(table.numbers("amount", swaps).values)
+    amounts = table.numbers("amount", swaps).values
+    ways, sizes = _near_directions(table, swaps, ids, amounts), np.abs(amounts)
     far_sizes = np.abs(table.numbers("far_amount", swaps).values)
 
     def near(meaning: str, plain: str) -> Cells:
@@ -61,16 +61,13 @@ def _swap_names(table: Table) -> Cells:
     return np.where(first != "", first, [f"Swap on line {line}" for line in table.lines])
 
 
-def _near_directions(table: Table, swaps: Bools) -> Floats:
+def _near_directions(table: Table, swaps: Bools, names: Cells, amounts: Floats) -> Floats:
     """Buy/Sell says it. One word may be about either leg, and no word leaves both ways open."""
-    ways, names = (
-        np.ones(len(table)),
-        np.where(table.text("id") == "", _swap_names(table), table.text("id")),
-    )
-    amounts = table.numbers("amount", swaps).values
-    signed = bool((amounts < 0).any())
+    ways, signed = np.ones(len(table)), bool((amounts < 0).any())
+    said = table.text("side") + " " + table.text("type")
+    currencies, far_dates = table.text("currency"), table.text("far_date")
     for row in np.flatnonzero(swaps).tolist():
-        words = fold(f"{table.text('side')[row]} {table.text('type')[row]}").split()
+        words = fold(said[row]).split()
         words = list(words[0]) if words[:1] in (["bs"], ["sb"], ["ks"], ["sk"]) else words
         sides = [side for word in words if word not in ("l", "d", "1") and (side := side_of(word))]
         only = np.arange(len(table)) == row
@@ -87,9 +84,9 @@ def _near_directions(table: Table, swaps: Bools) -> Floats:
             )
             ways[row] = leg * (sides[0] if sides else np.sign(amounts[row]))
         else:
-            currency = (pair_of(cell := table.text("currency")[row]) or cell)[:3]
+            currency = (pair_of(currencies[row]) or currencies[row])[:3]
             question = Question(
-                f"swap:{fold(names[row])} {fold(table.text('far_date')[row])}",
+                f"swap:{fold(names[row])} {fold(far_dates[row])}",
                 f"{table.name} does not say which way {quoted(names[row])} goes.",
                 {
                     "buy-sell": f"We buy {currency} on the near date and sell it on the far one",

@@ -8,13 +8,13 @@ from risk_engine.files.cells.numbers import is_number, size_of
 from risk_engine.files.cells.text import fold
 from risk_engine.files.positions.columns import FIGURES
 from risk_engine.files.positions.evidence import ASIDE
+from risk_engine.files.positions.facts import HIGHEST_RATE
 from risk_engine.files.positions.parts import Part
 from risk_engine.files.positions.rows import could_be_position
 from risk_engine.files.positions.words import known, phrase, words_of
 from risk_engine.files.tables.across import period_of
 
 USE = "use"
-_HIGHEST_RATE = 1_000
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _holds_rates(part: Part) -> bool:
     said = words_of(" ".join([*part.headings, *part.titles, part.grid.sheet])) & known("rate")
     sizes = [abs(size_of(cell)) for row in part.body for cell in row if is_number(cell)]
     sized = part.meanings & (set(FIGURES) - {"value"})
-    return bool(said and sizes) and not (sized or part.stray) and max(sizes) < _HIGHEST_RATE
+    return bool(said and sizes) and not (sized or part.stray) and max(sizes) < HIGHEST_RATE
 
 
 def _is_activity(part: Part) -> bool:

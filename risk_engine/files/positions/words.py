@@ -30,7 +30,7 @@ _TRADES = dict.fromkeys(known("invoice_buy"), "buy") | dict.fromkeys(known("invo
 INVOICE = phrase("invoice")
 _LETTERS = {"b": 1, "l": 1, "d": 1, "+": 1, "1": 1, "+1": 1, "s": -1, "-": -1, "-1": -1}
 
-_CASH, _SHARE, _FORWARD, _OPTION = map(known, ("cash", "share", "forward", "option"))
+_SHARE, _FORWARD, _OPTION = map(known, ("share", "forward", "option"))
 _TERM, _ABOUT_A_CONTRACT = known("term"), known("about_a_contract")
 _RIGHTS = dict.fromkeys(known("call"), "call") | dict.fromkeys(known("put"), "put")
 _NOT_MODELLED, _ANY_CASH = (
