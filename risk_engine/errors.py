@@ -33,6 +33,10 @@ class RiskError(Exception):
     questions: tuple[Question, ...] = ()
 
 
+class StoreError(RiskError):
+    """The desks' database cannot be read or written. Nothing in it was changed."""
+
+
 class ShortHistoryError(RiskError):
     """There are too few returns for what was asked."""
 

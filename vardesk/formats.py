@@ -17,6 +17,10 @@ def number(value: float, decimals: int | None = None) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
+def signed(value: float) -> str:
+    return "+" * (round(value, 2) > 0) + number(value)
+
+
 def money(value: float, currency: str, decimals: int | None = None) -> str:
     return f"{number(value, decimals)} {currency}"
 

@@ -127,6 +127,14 @@ def review_series(series: VarSeries, settings: Settings) -> Backtest:
     return _backtest(results, settings, basis, None, ())
 
 
+def review_days(
+    label: str, days: pd.DataFrame, settings: Settings, basis: str, warnings: tuple[str, ...]
+) -> Backtest:
+    """One-day forecasts by date: `var`, `es`, `pnl`, and the columns of `RollingVar.drivers`."""
+    result = _assessed(label, days[["var", "es", "pnl"]], np.ones(len(days), dtype=bool), settings)
+    return _backtest([result], settings, basis, days[["factor", "change", "loss"]], warnings)
+
+
 def _terms_tested(series: VarSeries, settings: Settings) -> str:
     terms = f"{100 * settings.confidence:.6g}% confidence and a {settings.horizon}-day horizon"
     if series.confidence and series.horizon:

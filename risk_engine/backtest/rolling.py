@@ -75,8 +75,8 @@ def rolling_var(
                 progress((done + count / len(dates)) / len(chosen), f"Backtesting {method.label}")
         var[method.name], es[method.name] = np.concatenate(figures, axis=1)
         notes += _commonest(counts, method.label, count)
-    realised = zip(*(_realised(*book) for book in held.books), strict=True)
-    pnl, gross, *driver = map(np.concatenate, realised)
+    outcomes_by_book = zip(*(_realised(*book) for book in held.books), strict=True)
+    pnl, gross, *driver = map(np.concatenate, outcomes_by_book)
     return RollingVar(
         var=pd.DataFrame(var, dates),
         es=pd.DataFrame(es, dates),
@@ -117,10 +117,14 @@ def _input_warnings(held: Holdings) -> list[str]:
 
 
 def _realised(valuation: Valuation, days: range) -> tuple[np.ndarray, ...]:
-    """For each day: the P&L, the gross exposure, and the driver's name, change and loss."""
-    history, book, places = valuation.history, valuation.book, np.array(days)
+    history, places = valuation.history, np.array(days)
     changes = history.change(places, places + valuation.settings.horizon)
-    scales = book.scales(history.levels[places])
+    return realised(valuation, changes, valuation.book.scales(history.levels[places]))
+
+
+def realised(valuation: Valuation, changes: Floats, scales: Floats) -> tuple[np.ndarray, ...]:
+    """For each day's changes: P&L, gross exposure, and the driver's name, change and loss."""
+    history, book, days = valuation.history, valuation.book, range(len(changes))
     pnl = valuation.revaluer.daily_pnl(Scenarios(changes[:, None]), scales)[:, 0]
     delta = scales @ book.exposures
     if not history.factors:

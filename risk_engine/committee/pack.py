@@ -79,7 +79,10 @@ class Pack:
 
     @cached_property
     def limits(self) -> tuple[LimitUse, ...]:
-        return tuple(limit_use(limit, self.valuation) for limit in self.workspace.limits)
+        rules = self.workspace.capital.set_in(self.settings)
+        return tuple(
+            limit_use(limit.in_money(rules), self.valuation) for limit in self.workspace.limits
+        )
 
     @property
     def breached(self) -> bool:

@@ -75,6 +75,7 @@ _TOTAL_ROW = {"limit": "It limits the overall open position", "sum": "It only ad
 _REPORTED = phrases(
     "used?|usage|utili[sz]ation|wykorzystanie|headroom|(approval|review) date|data zatwierdzenia"
 )
+_MOST_TIMES_OWN_FUNDS = 10
 _SCOPES = {
     "total": "total|all|whole|calosc|razem|ogolem",
     "book": "book|ksiega|portfel|desk",
@@ -95,7 +96,7 @@ def read_limits(
     _flag_unknown(table, "measure", measures == "", "var, es or open-position")
     _ask_about_unread(table)
     scopes, names = _scopes(table, labels)
-    amounts, currencies = _amounts(table)
+    amounts = _amounts(table)
     levels = _shares(table, "warning", 0, "a share of the limit. Write it as 80% or 0.8")
     confidences = _shares(
         table, "confidence", 0.5, "from 50% to under 100%. Write it as 99% or 0.99"
@@ -117,7 +118,7 @@ def read_limits(
         raise BadRowsError(table.name, table.problems)
     if not len(table):
         raise RiskError(f"{table.name} has no limits under its headings.")
-    rows = pd.DataFrame({**columns, "amount": amounts, "warning": levels, "currency": currencies})
+    rows = pd.DataFrame({**columns, **amounts, "warning": levels})
     return tuple(_limit(row) for row in rows.to_dict("records"))
 
 
@@ -239,10 +240,19 @@ def _scopes(table: Table, labels: list[Label]) -> tuple[Cells, Cells]:
     return scopes, np.where(scopes == "currency", codes, names)
 
 
-def _amounts(table: Table) -> tuple[Floats, Cells]:
-    """Each limit, and its currency where the file marks one."""
+def _amounts(table: Table) -> dict[str, Floats | Cells]:
+    """Each limit's amount with its currency, where the file marks one, or its share."""
     parsed = table.numbers("limit")
-    table.flag(~(parsed.values > 0) | parsed.percent, "limit", "A limit is an amount above zero.")
+    advice = "A limit is an amount above zero, or a share of own funds such as 2%."
+    table.flag(~(parsed.values > 0), "limit", advice)
+    # In a heading such as Limit 99%, the sign belongs to the confidence.
+    heading = table.headings[table.places["limit"]]
+    headed = table.units_of("limit").percent and not any(map(str.isdigit, heading))
+    relative = parsed.percent | headed
+    shares = np.where(parsed.percent, parsed.values, parsed.values / 100)
+    table.flag(relative & (shares > _MOST_TIMES_OWN_FUNDS), "limit", advice)
+    if relative.any():
+        table.log.note("A limit in percent is a share of own funds.")
     marks = table.text("currency") if "name" in table else table.raw("none")
     marks = np.where(marks == "", table.units_of("limit").unit, marks)
     marks[list(parsed.units)] = list(parsed.units.values())
@@ -255,7 +265,11 @@ def _amounts(table: Table) -> tuple[Floats, Cells]:
             "Write its ISO code, or nothing for the base currency."
         ),
     )
-    return parsed.values * amount_scale(table, "limit"), codes
+    return {
+        "amount": np.where(relative, np.nan, parsed.values * amount_scale(table, "limit")),
+        "currency": codes,
+        "share_of_own_funds": np.where(relative, shares, np.nan),
+    }
 
 
 def _shares(table: Table, column: str, least: float, rule: str) -> Floats:

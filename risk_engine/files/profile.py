@@ -48,6 +48,26 @@ class Profile:
             return max(named, key=likeness).answers
         return alike[0].answers if len(self.tables) == len(alike) == 1 else ()
 
+    def updated(self, newer: "Profile") -> "Profile":
+        """With the tables of a later reading in place of their namesakes."""
+        names = {_without_digits(table.name) for table in newer.tables}
+        kept = [table for table in self.tables if _without_digits(table.name) not in names]
+        known = {_layout(table) for table in self.tables}
+        # A file that was only renamed is the table that `answers_for` took it for.
+        renamed = len(self.tables) == len(newer.tables) == 1 and _layout(newer.tables[0]) in known
+        if renamed and kept and kept[0].answers == newer.tables[0].answers:
+            return replace(self, of_file=newer.of_file)
+        fresh = [
+            next((old for old in self.tables if _same(old, table)), table) for table in newer.tables
+        ]
+        return Profile(newer.of_file, (*kept, *fresh))
+
+    @property
+    def answers(self) -> Answers:
+        """Each of them once, for showing."""
+        of_tables = (answer for table in self.tables for answer in table.answers)
+        return tuple(dict.fromkeys([*self.of_file, *of_tables]))
+
     def to_bytes(self) -> bytes:
         tables = [
             {"name": table.name, "headings": table.headings, "answers": _lines(table.answers)}
@@ -87,6 +107,18 @@ def under(options: ReadOptions, saved: Answers) -> ReadOptions:
 
 def _without_digits(text: str) -> str:
     return " ".join(re.sub(r"\d", "", fold(text)).split())
+
+
+def _layout(table: TableAnswers) -> tuple[str, ...]:
+    return tuple(map(_without_digits, table.headings))
+
+
+def _same(one: TableAnswers, other: TableAnswers) -> bool:
+    """But for the dates in their names and headings."""
+    first, second = (
+        (_without_digits(each.name), _layout(each), set(each.answers)) for each in (one, other)
+    )
+    return first == second
 
 
 def _lines(answers: Answers) -> list[str]:

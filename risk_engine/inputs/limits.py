@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from risk_engine.errors import RiskError
+from risk_engine.inputs.capital_rules import CapitalRules
 from risk_engine.settings import Settings
 
 MEASURES = ("var", "es", "open-position")
@@ -16,19 +17,21 @@ class Limit:
 
     A limit keeps the `terms` that it was set in, so that exploring other settings can neither
     breach it nor hide a breach. A table of limits may state the `base`, `confidence` and `horizon`
-    among them. `currency` is that of its amount.
+    among them. `currency` is that of its amount. A limit that is a `share_of_own_funds` has no
+    amount of its own: see `in_money`.
     """
 
     measure: str
     scope: str = "total"
     name: str = ""
-    amount: float
+    amount: float = 0.0
     warning: float = 0.8
     currency: str | None = None
     base: str | None = None
     confidence: float | None = None
     horizon: int | None = None
     terms: Settings | None = None
+    share_of_own_funds: float | None = None
 
     def __post_init__(self) -> None:
         if self.measure not in MEASURES or self.scope not in SCOPES:
@@ -40,7 +43,10 @@ class Limit:
             raise RiskError(
                 "A limit for a book or a currency must name it; one for the whole must not."
             )
-        if not 0 < self.amount < math.inf:
+        if (share := self.share_of_own_funds) is not None:
+            if not 0 < share < math.inf:
+                raise RiskError(f"A share of own funds must be above zero, not {share:.2%}.")
+        elif not 0 < self.amount < math.inf:
             raise RiskError(f"A limit must be an amount above zero, not {self.amount:g}.")
         if not 0 < self.warning <= 1:
             raise RiskError(
@@ -68,3 +74,21 @@ class Limit:
             horizon=terms.horizon,
             terms=terms,
         )
+
+    def in_money(self, rules: CapitalRules) -> "Limit":
+        """With the amount that its share of own funds comes to."""
+        if self.share_of_own_funds is None:
+            return self
+        if rules.own_funds is None:
+            raise RiskError(
+                f"A limit is {100 * self.share_of_own_funds:g}% of own funds, and no own funds are "
+                "given. Type them under Limits and capital, or give --own-funds."
+            )
+        amount = self.share_of_own_funds * rules.own_funds
+        return replace(self, amount=amount, currency=rules.currency)
+
+    @property
+    def subject(self) -> str:
+        """What is limited. A new limit with the same subject takes this one's place."""
+        terms = () if self.measure == "open-position" else (self.confidence, self.horizon)
+        return " ".join(map(str, filter(None, [self.measure, self.scope, self.name, *terms])))

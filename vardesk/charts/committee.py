@@ -4,9 +4,9 @@ import pandas as pd
 
 from risk_engine.committee.changes import VarChange
 from risk_engine.committee.pack import Pack
-from risk_engine.settings import Settings
 from vardesk import formats
 from vardesk.charts.base import BLUE, GREY, RED, Chart, method_colour, new_figure, ranked_bars
+from vardesk.views import changes
 from vardesk.views.stress import stress_sentence
 
 
@@ -42,18 +42,14 @@ def open_position_chart(position: pd.Series, own_funds: float | None, base: str)
     return Chart("Overall open position over time", figure, f"{sentence}.")
 
 
-def change_chart(change: VarChange, settings: Settings) -> Chart:
-    causes = {
-        "Positions": change.positions,
-        "Price levels": change.levels,
-        "Volatility": change.volatility,
-    }
+def change_chart(change: VarChange) -> Chart:
+    causes, settings = changes.causes(change), change.settings
     amounts = [change.before, *causes.values(), change.after]
     figure = new_figure("", f"VaR, {formats.terms(settings)}, {settings.base}", height=360)
     figure.add_waterfall(
         x=[f"Before ({change.since})", *causes, f"Now ({change.as_of})"],
         y=amounts,
-        measure=["absolute", "relative", "relative", "relative", "total"],
+        measure=["absolute", *["relative"] * len(causes), "total"],
         text=[formats.number(amount) for amount in amounts],
         textposition="outside",
         cliponaxis=False,
@@ -63,11 +59,4 @@ def change_chart(change: VarChange, settings: Settings) -> Chart:
         connector_line_color=GREY,
         hoverinfo="x+text",
     )
-    cause, total = max(causes, key=lambda name: abs(causes[name])), change.after - change.before
-    sentence = (
-        f"VaR {'rose' if total > 0 else 'fell'} by {formats.money(abs(total), settings.base)}; the "
-        f"largest cause is {cause.lower()}, at {formats.money(causes[cause], settings.base)}."
-        if any(causes.values())
-        else "Nothing has changed: the positions and the date are the same."
-    )
-    return Chart("What changed VaR", figure, sentence)
+    return Chart("What changed VaR", figure, changes.change_sentence(change))

@@ -8,6 +8,8 @@ from risk_engine.backtest.review import Backtest, MethodBacktest
 from risk_engine.committee.capital import regime_on
 from risk_engine.committee.limit_use import LimitUse
 from risk_engine.committee.pack import Pack, attempt
+from risk_engine.desk.history import COMMENT, DeskHistory
+from risk_engine.desk.record import Record
 from risk_engine.errors import RiskError
 from risk_engine.measures.contributions import Contributions
 from risk_engine.measures.var import VarResult
@@ -26,9 +28,58 @@ def var_document(
         "confidence": first.settings.confidence,
         "horizon": first.settings.horizon,
         "results": [_result(result) for result in results],
-        "limits": [asdict(use.limit) | {"used": use.used, "status": use.status} for use in uses],
+        "limits": list(map(_limit, uses)),
         "warnings": warnings,
         "assumptions": first.assumptions,
+    }
+
+
+def _limit(use: LimitUse) -> Document:
+    return asdict(use.limit) | {"used": use.used, "status": use.status}
+
+
+def record_document(record: Record, history: DeskHistory) -> Document:
+    """`pnl` and `actual_pnl` are from `as_of` to `pnl_until`, the next market day."""
+    figures, settings = record.figures, record.policy.settings
+    return {
+        "as_of": record.as_of,
+        "revision": record.revision,
+        "value": figures.value,
+        "var": figures.var,
+        "es": figures.es,
+        "pnl": history.pnl(record, "hypothetical"),
+        "actual_pnl": history.pnl(record, "actual"),
+        "pnl_until": record.next_day and record.next_day.until,
+        "one_day_var": figures.one_day_var,
+        "open_position": figures.open_position,
+        **{name: getattr(settings, name) for name in ("base", "method", "confidence", "horizon")},
+        "limits": list(map(_limit, figures.limits)),
+        "filled_in": record.filled_in,
+        "reason": record.reason,
+        "comment": history.notes.get((record.as_of, COMMENT), ""),
+        "recorded_at": record.recorded_at.isoformat(timespec="seconds"),
+        "release": record.release,
+        "policy_version": record.policy_version,
+        "warnings": figures.warnings,
+    }
+
+
+def history_document(history: DeskHistory) -> Document:
+    events = [
+        {
+            "as_of": event.as_of,
+            "kind": "breach" if event.use else "exception",
+            "limit": event.use and _limit(event.use),
+            "pnl_kind": event.pnl_kind,
+            **{name: getattr(event, name) for name in ("amount", "allowed", "currency")},
+            "explanation": event.explanation,
+        }
+        for event in history.log
+    ]
+    return {
+        "records": [record_document(record, history) for record in history.records],
+        "backtests": {kind: backtest_document(each) for kind, each in history.backtests.items()},
+        "log": events,
     }
 
 

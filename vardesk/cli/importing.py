@@ -9,7 +9,7 @@ from pathlib import Path
 from risk_engine.errors import RiskError
 from risk_engine.files.log import Log
 from risk_engine.files.positions import Import, import_positions
-from risk_engine.files.profile import open_profile
+from risk_engine.files.profile import Profile, open_profile
 from vardesk.cli.reading import reading_options
 
 
@@ -19,8 +19,15 @@ def add_profile_options(parser: argparse.ArgumentParser) -> None:
     add("--save-profile", type=Path, metavar="FILE", help="save the answers that this reading took")
 
 
-def imported(files: Sequence[str], base: str, options: argparse.Namespace, log: Log) -> Import:
-    reading, saved = reading_options(options), options.profile
+def imported(
+    files: Sequence[str],
+    base: str,
+    options: argparse.Namespace,
+    log: Log,
+    profile: Profile | None = None,
+) -> Import:
+    """`profile` is a desk's own, in whose place `--profile` comes."""
+    reading, saved = replace(reading_options(options), profile=profile), options.profile
     if saved:
         reading = replace(reading, profile=open_profile(saved.read_bytes(), saved.name))
     if (out := options.save_profile) and out.resolve() in {Path(name).resolve() for name in files}:

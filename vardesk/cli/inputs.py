@@ -2,7 +2,8 @@
 
 import argparse
 import re
-import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,23 +19,24 @@ from risk_engine.store.workspace_file import is_workspace, open_workspace
 from vardesk.cli.importing import add_profile_options, imported, print_offers
 from vardesk.cli.market import add_market_options, market_from
 from vardesk.cli.options import add_method_options, add_shared_options, settings_from
-from vardesk.cli.output import print_warnings
+from vardesk.cli.output import print_notes, print_warnings
 from vardesk.cli.reading import heading_and_meaning, naming_unread, reading_options
 
 _CAPITAL_FLAGS = {
-    "own_funds": "own funds, in the base currency",
     "threshold": "share of own funds up to which the open position is exempt (default: 0.02)",
     "rate": "standard FX charge (default: 0.08)",
     "scaling": "multiplier of that charge (default: 1 to the end of 2026, then 1.2)",
 }
 
 
-def add_book_options(parser: argparse.ArgumentParser) -> None:
+def add_book_options(
+    parser: argparse.ArgumentParser, other: str = "a workspace", optional: bool = False
+) -> None:
     parser.add_argument(
         "positions",
-        nargs="+",
+        nargs="*" if optional else "+",
         metavar="POSITIONS",
-        help="files of positions, which add up, or a workspace",
+        help=f"files of positions, which add up, or {other}",
     )
     add_profile_options(parser)
     add_shared_options(parser)
@@ -53,11 +55,22 @@ def add_limit_option(parser: argparse.ArgumentParser) -> None:
         metavar="HEADING=MEANING",
         help="what a column of the limits holds, such as Unit=book or Status=ignore (repeatable)",
     )
+    parser.add_argument(
+        "--own-funds",
+        dest="capital_own_funds",
+        type=float,
+        metavar="N",
+        help="in the base currency, for capital and for limits that are a share of them",
+    )
 
 
 def add_committee_options(parser: argparse.ArgumentParser) -> None:
-    add_limit_option(parser)
     parser.add_argument("--comment", metavar="TEXT", help="the analyst's comment")
+    add_rule_options(parser)
+
+
+def add_rule_options(parser: argparse.ArgumentParser) -> None:
+    add_limit_option(parser)
     parser.add_argument(
         "--budget",
         action="append",
@@ -67,8 +80,7 @@ def add_committee_options(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("capital")
     for name, meaning in _CAPITAL_FLAGS.items():
-        flag = "--own-funds" if name == "own_funds" else f"--capital-{name}"
-        group.add_argument(flag, dest=f"capital_{name}", type=float, metavar="N", help=meaning)
+        group.add_argument(f"--capital-{name}", type=float, metavar="N", help=meaning)
 
 
 def _currency_and_rate(text: str) -> tuple[str, float]:
@@ -82,46 +94,56 @@ def _currency_and_rate(text: str) -> tuple[str, float]:
 
 def workspace_from(options: argparse.Namespace) -> Workspace:
     """A saved workspace supplies the defaults; any flag that is given replaces its part."""
-    paths, reading = list(map(Path, options.positions)), reading_options(options)
-    saved = any(path.is_file() and _starts_like_workspace(path) for path in paths)
+    paths = list(map(Path, options.positions))
+    saved = any(map(is_saved_workspace, paths))
     if saved and len(paths) > 1:
         raise RiskError("A workspace cannot be added to other positions. Give it alone.")
     if saved:
         workspace = open_workspace(paths[0].read_bytes(), paths[0].name)
-        workspace = replace(workspace, settings=settings_from(options, workspace.settings))
     else:
         settings = settings_from(options, Settings())
         with naming_unread() as log:
             found = imported(options.positions, settings.base, options, log)
         print_offers(found, settings.base)
         workspace = Workspace(found.portfolio, Market(), settings)
-    for assumption in workspace.portfolio.assumptions:
-        print(f"note: {assumption}", file=sys.stderr)
-    base = workspace.settings.base
-    # Flags that name a sheet or columns are about the positions, not about the other files.
-    reading = replace(reading, sheet=None, columns=())
-    workspace = replace(workspace, market=_market(options, reading, workspace, saved))
+    return with_flags(workspace, options, saved)
+
+
+def with_flags(workspace: Workspace, options: argparse.Namespace, saved: bool) -> Workspace:
+    """One that was `saved` has a market of its own."""
+    workspace = replace(workspace, settings=settings_from(options, workspace.settings))
+    print_notes(workspace.portfolio.assumptions)
+    with asking_about_prices(options) as reading:
+        workspace = replace(workspace, market=market_from(options, reading, workspace, saved))
     if reading.leave_out_bad_rows:
-        workspace = _without_refused_rows(workspace)
-    if getattr(options, "limits", None):
-        workspace = replace(workspace, limits=_limits(options, reading))
+        workspace = without_refused_rows(workspace)
     if getattr(options, "comment", None) is not None:
         workspace = replace(workspace, comment=options.comment)
+    return with_rule_flags(workspace, options)
+
+
+def with_rule_flags(workspace: Workspace, options: argparse.Namespace) -> Workspace:
+    """With the limits, budget rates and capital rules that the flags give."""
+    base = workspace.settings.base
+    if getattr(options, "limits", None):
+        reading = replace(reading_options(options), sheet=None)
+        workspace = replace(workspace, limits=_limits(options, reading))
     if budget := getattr(options, "budget", None):
         rates = {code if "/" in code else f"{code}/{base}": rate for code, rate in budget}
         workspace = replace(workspace, budget_rates=tuple(rates.items()))
-    rules = {name: getattr(options, f"capital_{name}", None) for name in _CAPITAL_FLAGS}
+    rules = {
+        name: getattr(options, f"capital_{name}", None) for name in ("own_funds", *_CAPITAL_FLAGS)
+    }
     rules["currency"] = None if rules["own_funds"] is None else base
     given = {name: value for name, value in rules.items() if value is not None}
     return replace(workspace, capital=replace(workspace.capital, **given))
 
 
-def _market(
-    options: argparse.Namespace, reading: ReadOptions, workspace: Workspace, saved: bool
-) -> Market:
-    """A question about a price file's sheets or columns is answered for the prices alone."""
+@contextmanager
+def asking_about_prices(options: argparse.Namespace) -> Iterator[ReadOptions]:
+    """`--sheet` and `--columns` are about the positions: prices have answers of their own."""
     try:
-        return market_from(options, reading.within("prices"), workspace, saved)
+        yield replace(reading_options(options), sheet=None, columns=()).within("prices")
     except AmbiguityError as error:
         error.questions = tuple(
             replace(each, part="prices") if each.key in ("sheet", "columns") else each
@@ -155,7 +177,7 @@ def refuse_overwriting(out: Path, options: argparse.Namespace) -> None:
         raise RiskError(f"{out} is one of the inputs. Choose another name for the output.")
 
 
-def _without_refused_rows(workspace: Workspace) -> Workspace:
+def without_refused_rows(workspace: Workspace) -> Workspace:
     """Leave out what the market cannot value, as the reader does with what it cannot read."""
     while True:
         try:
@@ -167,6 +189,8 @@ def _without_refused_rows(workspace: Workspace) -> Workspace:
             return workspace
 
 
-def _starts_like_workspace(path: Path) -> bool:
+def is_saved_workspace(path: Path) -> bool:
+    if not path.is_file():
+        return False
     with path.open("rb") as file:
         return is_workspace(file.read(64))

@@ -84,13 +84,13 @@ def market_from(
             for repair in earlier.repairs
             if repair not in market.repairs
         )
-        _suggest_names(workspace, market)
+        suggest_names(workspace, market)
     elif not names.items() <= earlier.names.items():
         raise RiskError("A workspace's own series keep their names. Give --rename with --market.")
     return market.with_repairs(options.repair or ()).with_proxies(proxies)
 
 
-def _suggest_names(workspace: Workspace, market: Market) -> None:
+def suggest_names(workspace: Workspace, market: Market) -> None:
     book = workspace.portfolio, market, workspace.settings.base
     if lacking := lacking_series(*book):
         for old, new in likely_names(market, needed_series(*book), lacking).items():

@@ -27,7 +27,7 @@ def iso_date(text: str) -> date | None:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def add_shared_options(parser: argparse.ArgumentParser) -> None:
+def add_shared_options(parser: argparse.ArgumentParser, dated: bool = True) -> None:
     """A flag that is left out stays None, so that a workspace's or a command's default holds."""
     add = parser.add_argument
     add(
@@ -37,7 +37,8 @@ def add_shared_options(parser: argparse.ArgumentParser) -> None:
         help="prices, or a table of rates and volatilities (repeatable; replaces the default, nbp)",
     )
     add("--base", metavar="CURRENCY", help="currency of the figures")
-    add("--as-of", type=iso_date, metavar="DATE", help="default: the last date with data")
+    if dated:
+        add("--as-of", type=iso_date, metavar="DATE", help="default: the last date with data")
     add("--confidence", type=float, help="such as 0.99")
     add("--horizon", type=int, metavar="DAYS", help="trading days")
     add("--window", type=int, metavar="RETURNS", help="how many past returns to use")

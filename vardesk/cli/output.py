@@ -51,6 +51,11 @@ def print_warnings(warnings: Iterable[str]) -> None:
         print(f"warning: {warning}", file=sys.stderr)
 
 
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
+
+
 def progress_printer() -> Progress:
     """One line rewritten in a terminal; in a log, a line every second and one at the end."""
     logged_at = time.monotonic()

@@ -1,24 +1,29 @@
 """What the report says, whatever it is set in."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 
 from risk_engine.committee.pack import Pack, attempt
+from risk_engine.desk.standing import Standing
 from risk_engine.errors import RiskError
 from risk_engine.methods.registry import METHODS
 from risk_engine.store.workspace_file import fingerprint
 from risk_engine.version import __version__
+from vardesk import formats
 from vardesk.charts.backtest import var_against_loss_chart
 from vardesk.charts.base import Chart
 from vardesk.charts.committee import stress_chart
+from vardesk.charts.history import risk_over_time_chart
 from vardesk.charts.var import contributions_chart, distribution_chart
 from vardesk.tables import Card, Table
 from vardesk.views import (
     assumptions,
     backtest,
     capital,
+    history,
     importing,
     limits,
     options,
@@ -26,8 +31,10 @@ from vardesk.views import (
     summary,
     var,
 )
+from vardesk.views import policy as policy_views
 
 TITLE = "Market risk report"
+_EVENTS_REPORTED = 20
 
 
 @dataclass(frozen=True)
@@ -75,18 +82,24 @@ def stamp(pack: Pack) -> str:
     return f"VaR Desk {__version__}, fingerprint of the inputs {fingerprint(pack.workspace)}"
 
 
-def compose(pack: Pack, comment: str) -> Report:
+def compose(pack: Pack, comment: str, standing: Standing | None = None) -> Report:
+    """`standing` adds what a desk's record says."""
     tested, warnings = attempt(lambda: pack.backtest), all_warnings(pack)
     data = {"Positions": assumptions.positions_table(pack.valuation)}
     if not isinstance(tested, RiskError):
         data["Backtest series"] = backtest.series_table(tested)
     return Report(
-        subject=f"{var.inputs_line(pack.valuation)} Made on {date.today()}.",
+        subject=f"{_whose(standing)}{var.inputs_line(pack.valuation)} Made on {date.today()}.",
         stamp=stamp(pack),
-        cards=summary.cards(pack),
-        summary=Section("Summary", _summary(pack, warnings)),
+        cards=summary.cards(pack, standing),
+        summary=Section("Summary", _summary(pack, standing, warnings)),
         sections=[
             Section("Contributions", _contributions(pack)),
+            *(
+                [Section("Daily record", _record(standing))]
+                if standing and standing.previous
+                else []
+            ),
             Section("Backtest", _or_reason(lambda: _backtest(pack))),
             Section("Stress", _stress(pack)),
             Section("Limits and capital", _capital(pack)),
@@ -106,14 +119,45 @@ def _or_reason(blocks: Callable[[], list[Block]]) -> list[Block]:
     return [f"There is no figure. {made}"] if isinstance(made, RiskError) else made
 
 
-def _summary(pack: Pack, warnings: tuple[str, ...]) -> list[Block]:
+def _whose(standing: Standing | None) -> str:
+    names = [standing.policy.organisation, standing.name] if standing else []
+    return "".join(f"{name.rstrip('.')}. " for name in names if name)
+
+
+def _unofficial(pack: Pack, standing: Standing | None) -> list[str]:
+    """Where the report's figure is not the one that the desk's policy or its record gives."""
+    if standing is None:
+        return []
+    policy, record = standing.policy, standing.history.on(pack.valuation.as_of)
+    if changes := policy_views.changes(policy, replace(policy, settings=pack.settings)):
+        return [f"These are not the desk's official settings: {'; '.join(changes)}."]
+    if record and not math.isclose(record.figures.var, pack.headline.var, rel_tol=1e-9):
+        recorded = formats.money(record.figures.var, record.policy.settings.base)
+        return [
+            f"The VaR recorded for {record.as_of}, by VaR Desk {record.release}, is {recorded}. "
+            "This report's differs: its inputs or its release are not those of the record."
+        ]
+    return []
+
+
+def _record(standing: Standing) -> list[Block]:
+    past = standing.history
+    blocks: list[Block] = [history.span_sentence(past), risk_over_time_chart(past)]
+    if past.backtests:
+        notes = [note for each in past.backtests.values() for note in (each.basis, *each.warnings)]
+        blocks += [history.backtests_table(past), Points(tuple(dict.fromkeys(notes)))]
+    log = history.log_table(past, _EVENTS_REPORTED)
+    return [*blocks, log if past.log else "There has been no breach and no exception."]
+
+
+def _summary(pack: Pack, standing: Standing | None, warnings: tuple[str, ...]) -> list[Block]:
     shown = [*pack.valuation.portfolio.warnings, *warnings[:3]]
-    alerts = list(dict.fromkeys([*summary.breaches(pack), *shown]))
+    alerts = list(dict.fromkeys([*_unofficial(pack, standing), *summary.breaches(pack), *shown]))
     if more := len(warnings) - len(set(shown)):
         alerts.append(f"Further warnings, under Data warnings: {more}.")
     return [
         *([Points(tuple(alerts), alert=True)] if alerts else []),
-        Points(tuple(summary.sentences(pack))),
+        Points(tuple(summary.sentences(pack, standing))),
         var.methods_table(pack.comparison),
         contributions_chart(pack.contributions("position"), 6),
         distribution_chart(pack.headline, height=300),

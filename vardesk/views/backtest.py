@@ -6,10 +6,10 @@ import pandas as pd
 
 from risk_engine.backtest.review import Backtest, MethodBacktest
 from risk_engine.backtest.statistics.result import SIGNIFICANCE, TestResult
+from risk_engine.backtest.statistics.traffic_light import FEWEST_DAYS_FOR_GREEN
 from vardesk import formats
 from vardesk.tables import Card, Columns, Kind, Table, table_of
 
-_FEWEST_DAYS_FOR_GREEN = 100
 _LEAGUE_TESTS = {
     "kupiec": "Kupiec",
     "binomial": "Exact count",
@@ -127,7 +127,7 @@ def series_table(backtest: Backtest) -> Table:
 
 def light_card(backtest: Backtest, result: MethodBacktest) -> Card:
     light, settings = result.assessment.light, backtest.settings
-    if light.zone == "green" and light.days < _FEWEST_DAYS_FOR_GREEN:
+    if light.zone == "green" and light.days < FEWEST_DAYS_FOR_GREEN:
         tested = f"{light.exceptions} of {light.days} exceeded"
         return Card(
             f"Backtest, {formats.terms(settings)}", "No light", tested, "Too few days to tell."

@@ -17,6 +17,8 @@ def limit_name(limit: Limit) -> str:
     scope = {"total": "whole book", "book": f"book {limit.name}", "currency": limit.name}[
         limit.scope
     ]
+    if limit.share_of_own_funds:
+        scope += f", {formats.level(limit.share_of_own_funds)} of own funds"
     if limit.measure == "open-position" or not (limit.confidence and limit.horizon):
         return f"{MEASURES[limit.measure]}, {scope}"
     terms = f"{formats.level(limit.confidence)}, {formats.count(limit.horizon, 'day')}"

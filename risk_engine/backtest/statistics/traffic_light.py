@@ -13,6 +13,7 @@ Zone = Literal["green", "yellow", "red"]
 
 ZONES: tuple[Zone, ...] = ("green", "yellow", "red")
 BASEL_DAYS = 250
+FEWEST_DAYS_FOR_GREEN = 100
 BASEL_ALPHA = 0.01
 _YELLOW_AND_RED_FROM = (0.95, 0.9999)  # cumulative probability of the count
 # By number of exceptions, the last for ten or more (CRR article 366).

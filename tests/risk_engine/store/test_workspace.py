@@ -91,7 +91,7 @@ def test_the_fingerprint_follows_the_inputs_and_not_the_comment(workspace):
     [
         (lambda data: data[:5_000], "cut short"),
         (lambda data: b'{"currency": "EUR"}', "not a VaR Desk workspace"),
-        (lambda data: data.replace(b'"version":2', b'"version":3'), "Upgrade VaR Desk"),
+        (lambda data: data.replace(b'"version":3', b'"version":4'), "Upgrade VaR Desk"),
         (lambda data: data.replace(b"900000.0", b"100000.0"), "changed or damaged"),
     ],
 )

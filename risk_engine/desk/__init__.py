@@ -1,0 +1,1 @@
+"""A named portfolio that is remembered: its draft, its policy and its daily record."""

@@ -1,0 +1,181 @@
+"""A desk's records over time: the backtest of what was recorded, and the log of what went wrong."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+from itertools import pairwise, takewhile
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from risk_engine.backtest.review import Backtest, review_days
+from risk_engine.backtest.statistics.coverage import exceptions_of
+from risk_engine.backtest.statistics.traffic_light import ZONES
+from risk_engine.committee.limit_use import LimitUse
+from risk_engine.desk.record import Record
+from risk_engine.errors import list_some
+from risk_engine.methods.registry import METHODS
+
+PnlKind = Literal["hypothetical", "actual"]
+PNL_KINDS: tuple[PnlKind, ...] = ("hypothetical", "actual")
+COMMENT, EXCEPTION = "comment", "exception"
+_BASES = {
+    "hypothetical": "the P&L of that day's positions, held to the next market day",
+    "actual": "the actual P&L that was given for the next market day",
+}
+
+
+@dataclass(frozen=True)
+class Event:
+    """A breach of a limit, or an exception: a loss above the one-day VaR of the day `as_of`.
+
+    `subject` is what its explanation is kept under. `amount` is the loss, or what was used.
+    """
+
+    as_of: date
+    subject: str
+    amount: float
+    allowed: float
+    currency: str
+    explanation: str
+    use: LimitUse | None = None
+    pnl_kind: PnlKind | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class DeskHistory:
+    """`records` are the latest revisions, oldest first.
+
+    actuals: by the day on which it was made, the actual P&L and its currency.
+    notes: by day and subject, the analyst's comment or explanation.
+    """
+
+    records: tuple[Record, ...] = ()
+    actuals: Mapping[date, tuple[float, str]] = field(default_factory=dict)
+    notes: Mapping[tuple[date, str], str] = field(default_factory=dict)
+
+    def until(self, day: date) -> "DeskHistory":
+        """As it stood on a day, when the P&L of that day's own record was still to come."""
+        records = tuple(
+            record if not record.next_day or record.next_day.until <= day
+            else replace(record, next_day=None)
+            for record in self.records
+            if record.as_of <= day
+        )  # fmt: skip
+        actuals = {made: actual for made, actual in self.actuals.items() if made <= day}
+        return DeskHistory(records, actuals, self.notes)
+
+    def on(self, day: date) -> Record | None:
+        return next((record for record in reversed(self.records) if record.as_of == day), None)
+
+    def before(self, day: date) -> Record | None:
+        return next((record for record in reversed(self.records) if record.as_of < day), None)
+
+    def pnl(self, record: Record, kind: PnlKind) -> float | None:
+        """From a record's day to the next market day, in the record's base."""
+        if record.next_day is None:
+            return None
+        if kind == "hypothetical":
+            return record.next_day.pnl
+        amount, currency = self.actuals.get(record.next_day.until, (None, ""))
+        return amount if currency == record.policy.settings.base else None
+
+    @cached_property
+    def comparable(self) -> tuple[Record, ...]:
+        """The records since the base or the confidence last changed."""
+
+        def terms(record: Record) -> tuple[str, float]:
+            return record.policy.settings.base, record.policy.settings.confidence
+
+        latest = takewhile(lambda each: terms(each) == terms(self.records[-1]), self.records[::-1])
+        return tuple(latest)[::-1]
+
+    @cached_property
+    def backtests(self) -> dict[PnlKind, Backtest]:
+        """Against each kind of P&L that is known for any day."""
+        made = {kind: self._backtest(kind) for kind in PNL_KINDS}
+        return {kind: backtest for kind, backtest in made.items() if backtest}
+
+    @property
+    def worse_backtest(self) -> PnlKind | None:
+        """The one with the worse light, and then with more exceptions, as supervisors take it."""
+
+        def gravity(kind: PnlKind) -> tuple[int, int]:
+            light = self.backtests[kind].results[0].assessment.light
+            return ZONES.index(light.zone), light.exceptions
+
+        return max(self.backtests, key=gravity, default=None)
+
+    def tested(self, kind: PnlKind) -> list[Record]:
+        return [record for record in self.comparable if self.pnl(record, kind) is not None]
+
+    def _backtest(self, kind: PnlKind) -> Backtest | None:
+        tested = [(record, self.pnl(record, kind)) for record in self.tested(kind)]
+        if not tested:
+            return None
+        rows = [
+            (r.figures.one_day_var, r.figures.one_day_es, pnl, day.factor, day.change, day.loss)
+            for r, pnl in tested
+            if (day := r.next_day)
+        ]
+        dates = pd.DatetimeIndex([record.as_of for record, _ in tested])
+        days = pd.DataFrame(rows, dates, ["var", "es", "pnl", "factor", "change", "loss"])
+        basis = f"Each day's one-day VaR, as recorded, is set against {_BASES[kind]}."
+        if late := sum(record.filled_in for record, _ in tested):
+            basis += f" Of these {len(tested):,} records, {late:,} were filled in afterwards."
+        settings = replace(self.records[-1].policy.settings.as_terms(), horizon=1)
+        return review_days("Recorded VaR", days, settings, basis, self._warnings(kind))
+
+    def _warnings(self, kind: PnlKind) -> tuple[str, ...]:
+        records = self.comparable
+        older = len(self.records) - len(records)
+        unknown = [record.as_of for record in records[:-1] if self.pnl(record, kind) is None]
+        gaps = [
+            one.next_day.until
+            for one, other in pairwise(records)
+            if one.next_day and one.next_day.until < other.as_of
+        ]
+        used = dict.fromkeys(record.policy.settings.method for record in records)
+        methods = [METHODS[name].label for name in used]
+        notes = {
+            f"Records from before the base or the confidence changed, on {records[0].as_of}, are "
+            f"not tested: {older:,}.": older,
+            f"Records without {kind} P&L are not tested: {list_some(unknown, 3)}.": unknown,
+            f"Days without a record are not tested. Gaps start on {list_some(gaps, 3)}.": gaps,
+            f"The method changed in this period: {', '.join(methods)}.": len(methods) > 1,
+        }
+        return tuple(note for note, applies in notes.items() if applies)
+
+    @cached_property
+    def log(self) -> tuple[Event, ...]:
+        """Every breach and exception, the latest first."""
+        events = [
+            self._event(record, use.limit.subject, use.used, use.limit.amount, use=use)
+            for record in self.records
+            for use in record.figures.limits
+            if use.status == "breach"
+        ]
+        var = np.array([record.figures.one_day_var for record in self.records])
+        for kind in PNL_KINDS:
+            pnl = np.array([self.pnl(record, kind) for record in self.records], dtype=float)
+            events += [
+                self._event(self.records[day], EXCEPTION, -pnl[day], var[day], pnl_kind=kind)
+                for day in np.flatnonzero(exceptions_of(var, pnl))
+            ]
+        return tuple(sorted(events, key=lambda event: event.as_of, reverse=True))
+
+    def _event(
+        self,
+        record: Record,
+        subject: str,
+        amount: float,
+        allowed: float,
+        use: LimitUse | None = None,
+        pnl_kind: PnlKind | None = None,
+    ) -> Event:
+        currency = (use and use.limit.currency) or record.policy.settings.base
+        explanation = self.notes.get((record.as_of, subject), "")
+        figures = float(amount), float(allowed), currency
+        return Event(record.as_of, subject, *figures, explanation, use, pnl_kind)

@@ -1,0 +1,175 @@
+"""One SQLite file: its transactions, its version, and its failures in plain words.
+
+It keeps SQLite's rollback journal, which unlike a write-ahead log works in a network home folder
+and leaves the whole database in one file.
+"""
+
+import json
+import sqlite3
+import threading
+import uuid
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from risk_engine.errors import StoreError
+from risk_engine.store import schema
+from risk_engine.store.home import beside, data_folder, private_folder, touch_privately
+
+FILE_NAME = "desks.sqlite"
+_WAIT_SECONDS = 60
+_RESTORE = "It was left as it is. Put a backup in its place with: vardesk restore FILE"
+
+
+class DamageError(Exception):
+    """Something stored does not match its checksum."""
+
+
+class Database:
+    """In a file, or without a `path` in memory. `label` is what messages call it."""
+
+    def __init__(self, path: Path | None = None, label: str = "") -> None:
+        self.path, self.label = path, label or f"The desks' database {path or 'in memory'}"
+        self._lock, self._checked = threading.RLock(), False
+        self._memory = None if path else _connect(":memory:")
+
+    @classmethod
+    def at_home(cls) -> "Database":
+        return cls(private_folder(data_folder()) / FILE_NAME)
+
+    @classmethod
+    def of_bytes(cls, data: bytes, name: str) -> "Database":
+        """A copy in memory, so that reading or migrating it never changes the file."""
+        copy = cls(label=name)
+        if not data.startswith(b"SQLite format 3\0"):
+            raise StoreError(f"{name} is neither an exported desk nor a backup of VaR Desk.")
+        with copy.connected() as connection:
+            connection.deserialize(data)
+        with copy.reading():
+            return copy
+
+    def to_bytes(self) -> bytes:
+        with self.reading() as connection:
+            return connection.serialize()
+
+    @contextmanager
+    def connected(self) -> Iterator[sqlite3.Connection]:
+        try:
+            if self._memory:
+                with self._lock:
+                    yield self._memory
+            elif self.path:
+                touch_privately(self.path)
+                with closing(_connect(str(self.path))) as connection:
+                    yield connection
+        except (sqlite3.Error, OSError, zlib.error, DamageError) as failure:
+            raise StoreError(f"{self.label} {self._explained(failure)}") from failure
+
+    @contextmanager
+    def reading(self) -> Iterator[sqlite3.Connection]:
+        """Every query sees the same state."""
+        with self.connected() as connection:
+            self._prepare(connection)
+            with _transaction(connection, "DEFERRED"):
+                yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[sqlite3.Connection]:
+        """All of it is kept, or none. Other writers wait."""
+        with self.connected() as connection:
+            self._prepare(connection)
+            with _transaction(connection, "IMMEDIATE"):
+                yield connection
+
+    def _prepare(self, connection: sqlite3.Connection) -> None:
+        """The version is read every time, since another release may share the file."""
+        version, latest = self._version(connection), len(schema.MIGRATIONS)
+        if not self._checked:
+            verdict = connection.execute("PRAGMA quick_check(1)").fetchone()[0]
+            if verdict != "ok":
+                raise DamageError(verdict.splitlines()[-1])
+            self._checked = True
+        if version == latest:
+            return
+        if version and self.path:
+            copy_to(connection, beside(self.path, f"before-version-{latest}"))
+        with _transaction(connection, "IMMEDIATE"):
+            for step in schema.MIGRATIONS[self._version(connection) :]:
+                for statement in step:
+                    connection.execute(statement)
+            connection.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+            connection.execute(f"PRAGMA user_version = {latest}")
+
+    def _version(self, connection: sqlite3.Connection) -> int:
+        maker, version, tables = connection.execute(
+            "SELECT *, (SELECT count(*) FROM sqlite_master)"
+            " FROM pragma_application_id, pragma_user_version"
+        ).fetchone()
+        if maker != schema.APPLICATION_ID and (maker or version or tables):
+            raise StoreError(f"{self.label} was not made by VaR Desk. It was left as it is.")
+        if version > len(schema.MIGRATIONS):
+            raise StoreError(
+                f"{self.label} has version {version}, and this release reads versions up to "
+                f"{len(schema.MIGRATIONS)}. It was left as it is. Upgrade VaR Desk to open it."
+            )
+        return int(version)
+
+    def _explained(self, failure: Exception) -> str:
+        code = getattr(failure, "sqlite_errorname", "")
+        if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+            return "is held by another program. Nothing was changed. Try again."
+        if code.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+            return (
+                f"could not be written: the disk is full or failing ({failure}). This change was "
+                "not saved, and all that was saved before is intact. Make room and try again."
+            )
+        if isinstance(failure, OSError) or code.startswith(("SQLITE_CANT", "SQLITE_READONLY")):
+            return f"cannot be opened or written: {getattr(failure, 'strerror', failure)}."
+        return f"is damaged ({failure}). {_RESTORE if self.path else 'Use an intact copy.'}"
+
+
+def _connect(target: str) -> sqlite3.Connection:
+    connection = sqlite3.connect(
+        target, _WAIT_SECONDS, isolation_level=None, check_same_thread=False
+    )
+    for setting in ("foreign_keys = ON", "secure_delete = ON", "trusted_schema = OFF"):
+        connection.execute(f"PRAGMA {setting}")
+    return connection
+
+
+@contextmanager
+def _transaction(connection: sqlite3.Connection, kind: str) -> Iterator[None]:
+    connection.execute(f"BEGIN {kind}")
+    try:
+        yield
+        connection.commit()
+    finally:
+        connection.rollback()
+
+
+def copy_to(connection: sqlite3.Connection, target: Path) -> None:
+    """A consistent copy, which appears whole or not at all."""
+    partial = target.with_name(f".{target.name}.{uuid.uuid4().hex}.part")
+    try:
+        touch_privately(partial)
+        with closing(_connect(str(partial))) as copy:
+            connection.backup(copy)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def packed(document: Any) -> bytes:
+    """Compressed JSON. The compression's checksum shows damage that SQLite would not see."""
+    return zlib.compress(json.dumps(document, separators=(",", ":")).encode())
+
+
+def unpacked(content: bytes) -> Any:
+    return json.loads(zlib.decompress(content))
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat()
