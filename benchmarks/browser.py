@@ -1,6 +1,7 @@
 """Serve the dashboard on loopback and drive it in Chromium, for tests and measurements."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -9,6 +10,8 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
@@ -32,22 +35,45 @@ def chromium() -> Iterator[Browser]:
             browser.close()
 
 
+@dataclass(frozen=True)
+class Server:
+    address: str
+    output: Path
+
+    @property
+    def link(self) -> str:
+        """The owner's, as it was printed."""
+        for _ in range(600):
+            if found := re.search(r"token=\w+", self.output.read_text(encoding="utf-8")):
+                return f"{self.address}/?{found[0]}"
+            time.sleep(0.05)
+        raise RuntimeError("The server printed no link.")
+
+
 @contextmanager
 def serve(command: Sequence[str] = DASHBOARD) -> Iterator[str]:
-    """Run `command` with a free port as its last argument, and give the address."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    with tempfile.TemporaryDirectory() as folder:
+    """The address of a server with folders of its own."""
+    with tempfile.TemporaryDirectory() as home, serve_from(Path(home), command) as server:
+        yield server.address
+
+
+@contextmanager
+def serve_from(home: Path, command: Sequence[str] = DASHBOARD, port: int = 0) -> Iterator[Server]:
+    """Run `command` with a port as its last argument. At the end it is killed."""
+    if not port:
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
+    with tempfile.TemporaryDirectory() as folder, Path(folder, "output").open("w") as output:
         server = subprocess.Popen(
             [*command, str(port)],
             cwd=folder,
-            env={**os.environ, "VARDESK_CACHE": folder},
-            stdout=subprocess.DEVNULL,
+            env={**os.environ, "VARDESK_CACHE": folder, "VARDESK_HOME": str(home)},
+            stdout=output,
         )
         try:
             _wait_for_port(port, server)
-            yield f"http://127.0.0.1:{port}"
+            yield Server(f"http://127.0.0.1:{port}", Path(output.name))
         finally:
             server.kill()
             server.wait()

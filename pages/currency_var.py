@@ -3,7 +3,7 @@
 import streamlit as st
 
 from vardesk.ui import currency_var
-from vardesk.ui.shell import frame, show
+from vardesk.ui.shell import frame, header, show
 from vardesk.views import var
 
 with frame.page("Currency VaR") as desk:
@@ -14,8 +14,8 @@ with frame.page("Currency VaR") as desk:
         st.button(
             "Load the 2007-2011 study",
             icon=":material/history_edu:",
-            help="Ludwiczak's portfolio and settings. Your own positions are set aside, not lost.",
-            on_click=currency_var.load_study,
+            help="Ludwiczak's portfolio and settings, as a desk of its own.",
+            on_click=header.guarded(currency_var.load_study),
         )
     with introduction:
         desk.introduce()

@@ -12,7 +12,7 @@ with frame.page("Portfolio") as desk:
     grid.edit(desk.settings.base)
     with description:
         summary.describe(state.portfolio())
-    if state.budget_rates() and len(state.portfolio()):
+    if state.policy().budget_rates and len(state.portfolio()):
         summary.budget_rates(desk)
     if state.portfolio().symbols:
         summary.share_prices(desk)

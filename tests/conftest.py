@@ -25,8 +25,9 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)
-def _own_cache(tmp_path_factory, monkeypatch):
-    """Rates that a developer has refreshed must not reach a test."""
+def _own_folders(tmp_path_factory, monkeypatch):
+    """A developer's refreshed rates must not reach a test, nor a test their desks."""
+    monkeypatch.setenv("VARDESK_HOME", str(tmp_path_factory.mktemp("home")))
     monkeypatch.setenv("VARDESK_CACHE", str(tmp_path_factory.mktemp("cache")))
 
 

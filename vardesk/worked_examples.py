@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date
 
+from risk_engine.desk.policy import Policy
 from risk_engine.files.positions import read_positions
 from risk_engine.inputs.capital_rules import CapitalRules
 from risk_engine.inputs.limits import Limit
@@ -19,9 +20,21 @@ class Example:
     as_of: date | None = None
     limits: tuple[Limit, ...] = ()
     capital: CapitalRules = field(default_factory=CapitalRules)
+    kind: str = ""
+    method: str = Settings.method
+    has_records: bool = False
 
     def load(self) -> Portfolio:
         return read_positions(FOLDER / self.file)
+
+    @property
+    def policy(self) -> Policy:
+        settings = Settings(method=self.method)
+        return Policy(kind=self.kind, settings=settings, limits=self.limits, capital=self.capital)
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(method=self.method, as_of=self.as_of)
 
 
 def _daily_limit(measure: str, amount: float) -> Limit:
@@ -41,20 +54,37 @@ EXAMPLES = {
                 Settings()
             ),
         ),
+        kind="company",
     ),
     "bank": Example(
         "Small bank",
         "Open positions in seven currencies, long and short, in two books.",
         "bank.csv",
         limits=(_daily_limit("var", 90_000),),
-        capital=CapitalRules(own_funds=120e6, currency="PLN").set_in(Settings()),
+        capital=CapitalRules(own_funds=120e6, currency="PLN"),
+        kind="bank",
+    ),
+    "year": Example(
+        "A bank's year of records",
+        "A year of made-up daily positions, P&L and explanations, on the real NBP rates.",
+        "bank.csv",
+        date(2026, 10, 26),
+        limits=(
+            _daily_limit("var", 90_000),
+            Limit(measure="open-position", share_of_own_funds=0.115).set_in(Settings()),
+        ),
+        capital=CapitalRules(own_funds=120e6, currency="PLN"),
+        kind="bank",
+        has_records=True,
     ),
     "study": Example(
         "The 2007-2011 study",
         "Ludwiczak's EUR 100,000, split like Polish banks' currency assets at the end of 2007.",
         "study.csv",
         date(2011, 12, 30),
-        capital=CapitalRules(own_funds=1e6, currency="EUR").set_in(Settings()),
+        capital=CapitalRules(own_funds=1e6, currency="EUR"),
+        kind="bank",
+        method="hull-white",
     ),
     "straddle": Example(
         "Sold straddle",

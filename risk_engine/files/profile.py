@@ -50,6 +50,10 @@ class Profile:
 
     def updated(self, newer: "Profile") -> "Profile":
         """With the tables of a later reading in place of their namesakes."""
+        if not newer.answers and not any(
+            self.answers_for(table.name, table.headings) for table in newer.tables
+        ):
+            return self
         names = {_without_digits(table.name) for table in newer.tables}
         kept = [table for table in self.tables if _without_digits(table.name) not in names]
         known = {_layout(table) for table in self.tables}

@@ -82,7 +82,7 @@ class Limit:
         if rules.own_funds is None:
             raise RiskError(
                 f"A limit is {100 * self.share_of_own_funds:g}% of own funds, and no own funds are "
-                "given. Type them under Limits and capital, or give --own-funds."
+                "given. Type them under Capital, or give --own-funds."
             )
         amount = self.share_of_own_funds * rules.own_funds
         return replace(self, amount=amount, currency=rules.currency)

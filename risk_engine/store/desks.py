@@ -149,7 +149,8 @@ class Desks:
             return self._listed(connection)
 
     def _listed(self, connection: sqlite3.Connection) -> list[StoredDesk]:
-        query = "SELECT id, name, example FROM desks WHERE owner = ? ORDER BY opened_at DESC, id"
+        query = "SELECT id, name, example FROM desks WHERE owner = ? "
+        query += "ORDER BY opened_at DESC, example, id DESC"
         rows = connection.execute(query, (self.owner,))
         return [StoredDesk(self.database, self.owner, *row) for row in rows]
 

@@ -137,6 +137,10 @@ class Ledger:
         rows = self._rows(query, str(day), subject)
         return rows[-1][0] if rows else ""
 
+    def has_comment(self, text: str) -> bool:
+        query = "SELECT 1 FROM notes WHERE desk = ? AND subject = ? AND text = ?"
+        return bool(self._rows(query, COMMENT, text))
+
     def add_note(self, day: date, subject: str, text: str) -> None:
         """It takes the place of the one before, which stays in the database."""
         if text != self.note(day, subject):

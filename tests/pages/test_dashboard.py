@@ -109,7 +109,7 @@ def test_a_what_if_trade_changes_the_book_only_when_asked(open_page, euro):
     app.number_input("what_if.amount").set_value(-750_000.0).run()
     var = value_at_risk(euro).var
     assert cards(app)[:2] == [f"{var:,.0f} PLN", f"{var / 4:,.0f} PLN"]
-    assert len(app.session_state["portfolio"]) == 1
+    assert len(app.session_state["work"].draft.portfolio) == 1
     labelled(app.button, "Make this change").click().run()
     assert cards(app)[0] == f"{var / 4:,.0f} PLN"
 
@@ -135,7 +135,7 @@ def test_the_calculator_gives_the_reference_call_and_its_implied_volatility(open
     }
     app = open_page(
         "pages/options.py",
-        portfolio=open_page().session_state["portfolio"],
+        portfolio=open_page().session_state["work"].draft.portfolio,
         **typed,
         **{"options.subject": "Calculator"},
     )
@@ -195,6 +195,8 @@ def test_the_studys_settings_leave_with_it(open_page, euro):
     app.number_input("setting.horizon").set_value(5).run()
     labelled(app.button, "Load the 2007").click().run()
     upload(app, "currency,amount\nEUR,1000000").switch_page("app.py").run()
+    assert cards(app)[0] == f"{value_at_risk(euro).var:,.0f} PLN"
+    app.selectbox("desk.picker").set_value("Own").run()
     assert cards(app)[0] == f"{value_at_risk(euro, horizon=5).var:,.0f} PLN"
 
 
@@ -204,6 +206,10 @@ def test_an_examples_limits_survive_an_edit_and_never_reach_another_book(open_pa
     app.switch_page("pages/limits.py").run()
     labelled(app.number_input, "Limit, PLN").set_value(50_000.0)
     labelled(app.button, "Set").click().run()
-    assert [limit.amount for limit in app.session_state["limits"]] == [130_000, 9e6, 50_000]
+    assert [limit.amount for limit in app.session_state["work"].policy.limits] == [
+        130_000,
+        9e6,
+        50_000,
+    ]
     upload(app, "currency,amount\nEUR,1")
-    assert [limit.amount for limit in app.session_state["limits"]] == [50_000]
+    assert app.session_state["work"].policy.limits == ()

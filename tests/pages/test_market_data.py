@@ -120,10 +120,10 @@ def test_yahoo_is_fetched_for_this_session_alone(open_page, yahoo_service):
 def test_an_upload_is_used_until_it_is_removed(open_page):
     app = open_page(PAGE, portfolio=holding("KGHM"))
     app.file_uploader[0].set_value([csv_file("own.csv", split_share("KGHM"))]).run()
-    assert list(app.session_state["added_markets"]) == ["own.csv"]
+    assert list(app.session_state["work"].draft.prices.added) == ["own.csv"]
     assert "2-for-1 split" in said(app.markdown)
     button(app, "Remove").click().run()
-    assert app.session_state["added_markets"] == {}
+    assert app.session_state["work"].draft.prices.added == {}
     assert "The book needs prices for KGHM" in said(app.warning)
 
 
@@ -133,7 +133,7 @@ def test_an_upload_is_used_until_it_is_removed(open_page):
 def test_a_file_replaces_its_namesake_only_if_nothing_is_lost(open_page, symbol, names):
     app = open_page(PAGE, added_markets={"own.csv": Market(split_share("KGHM"))})
     app.file_uploader[0].set_value([csv_file("own.csv", split_share(symbol))]).run()
-    assert list(app.session_state["added_markets"]) == names
+    assert list(app.session_state["work"].draft.prices.added) == names
 
 
 def test_the_template_of_rates_and_volatilities_loads(open_page, examples):
@@ -141,14 +141,14 @@ def test_the_template_of_rates_and_volatilities_loads(open_page, examples):
     app.file_uploader[1].set_value((template.name, template.read_bytes(), "text/csv")).run()
     assert "15 quotes for" in said(app.markdown)
     assert "Rates and volatilities" in said(app.subheader)
-    assert len(app.session_state["added_markets"]["Rates and volatilities"].curves) == 15
+    assert len(app.session_state["work"].draft.prices.added["Rates and volatilities"].curves) == 15
 
 
 def test_changing_the_base_does_not_change_what_an_upload_means(open_page, nbp):
     app, euro = open_page(PAGE), nbp.series("EUR/PLN").tail(30).rename("EUR")
     app.file_uploader[0].set_value([csv_file("own.csv", euro)]).run()
     app.selectbox(key="setting.base").set_value("USD").run()
-    assert list(app.session_state["added_markets"]["own.csv"].prices) == ["EUR/PLN"]
+    assert list(app.session_state["work"].draft.prices.added["own.csv"].prices) == ["EUR/PLN"]
 
 
 def test_the_chart_marks_every_kind_and_escapes_the_name():
@@ -172,13 +172,13 @@ def test_one_click_repairs_and_a_corrected_file_is_left_alone(open_page):
     assert "Repaired: adjust ACME for a 2-for-1 split on 2024-03-26" in said(app.markdown)
     assert "ACME" in series_without_findings(app)
 
-    corrected = faulty.copy()
+    corrected, work = faulty.copy(), app.session_state["work"]
     corrected.iloc[:60] /= 2
-    app.session_state["added_markets"] = {"a": Market(corrected)}
+    work.change(prices=work.draft.prices.adding("a", Market(corrected)))
     assert "Not in use" in said(app.run().markdown)
     assert "ACME" in series_without_findings(app)
 
-    app.session_state["added_markets"] = {"a": Market(faulty)}
+    work.change(prices=work.draft.prices.adding("a", Market(faulty)))
     button(app.run(), "Undo").click().run()
     assert "Possible split: adjust ACME" in said(app.markdown)
 

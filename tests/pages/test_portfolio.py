@@ -28,7 +28,7 @@ def load(page, button="positions.load"):
 
 
 def held(page):
-    return page.session_state["portfolio"].table[["currency", "amount"]].values.tolist()
+    return page.session_state["work"].draft.portfolio.table[["currency", "amount"]].values.tolist()
 
 
 def labelled(widgets, label):
@@ -42,7 +42,7 @@ def test_a_file_is_checked_before_it_is_loaded_and_ends_the_example(page):
     shown = " ".join(each.value for each in page.markdown).replace("\\", "")
     assert "| EUR | 1,000.50 | −200.00 | 800.50 | 800.50 | Agrees |" in shown
     assert held(load(page)) == [["EUR", 1000.5], ["EUR", -200]]
-    assert page.session_state["example"] is None
+    assert page.session_state["work"].desk.example == ""
     assert page.session_state["setting.as_of"] is None
 
 
@@ -50,7 +50,10 @@ def test_an_upload_adds_to_the_loaded_book_or_replaces_it(page):
     upload(page, "currency,amount\nEUR,1\n", "cash.csv")
     upload(load(page), "currency,amount\nUSD,-2\n", "debts.csv")
     assert held(load(page, "positions.add")) == [["EUR", 1], ["USD", -2]]
-    assert list(page.session_state["portfolio"].table["book"]) == ["cash.csv", "debts.csv"]
+    assert list(page.session_state["work"].draft.portfolio.table["book"]) == [
+        "cash.csv",
+        "debts.csv",
+    ]
     upload(page, "currency,amount\nCHF,3\n")
     assert held(load(page)) == [["CHF", 3]]
 
@@ -59,11 +62,7 @@ def test_an_upload_adds_to_the_loaded_book_or_replaces_it(page):
 def test_own_funds_beside_the_table_are_offered(page, accepted):
     upload(page, "Stan na 23.10.2026\nFundusze własne;48000000\n\nWaluta;Kwota\nEUR;1\n")
     next(box for box in page.checkbox if "own funds" in box.label).set_value(accepted).run()
-    rules = load(page).session_state["capital"] if accepted else None
-    assert (rules and rules.own_funds, "capital" in page.session_state) == (
-        48e6 if accepted else None,
-        accepted,
-    )
+    assert load(page).session_state["work"].policy.capital.own_funds == (48e6 if accepted else None)
 
 
 def test_a_bad_file_changes_nothing_until_its_rows_are_left_out(page):
@@ -76,12 +75,14 @@ def test_a_bad_file_changes_nothing_until_its_rows_are_left_out(page):
     assert "Part of the book only" in page.warning[0].value
 
 
-def test_an_answer_settles_one_file_and_not_the_next(page):
+def test_the_desk_answers_for_the_next_file_says_so_and_can_be_told_not_to(page):
     upload(page, "currency;amount\nEUR;1,234\n")
     labelled(page.button, "Decimal comma: 1.234,5").click().run()
     labelled(page.selectbox, "Decimal mark").set_value("point").run()
     assert held(load(page)) == [["EUR", 1234]]
     upload(page, "currency;amount\nUSD;5,678\n")
+    assert "earlier files: decimal = point" in " ".join(page.markdown.values).replace("\\", "")
+    labelled(page.button, "Stop using this desk's saved answers").click().run()
     assert "could be 5678" in page.warning[0].value
 
 
@@ -96,7 +97,7 @@ def test_switching_the_base_changes_no_contract(page):
     upload(page, "type,currency,amount,strike,maturity\nforward,EUR,1,4.4,2027-03-31\n")
     labelled(page.selectbox, "Base").set_value("USD").run()
     labelled(page.selectbox, "Decimal mark").set_value("point").run()
-    assert load(page).session_state["portfolio"].table["quote"].tolist() == ["PLN"]
+    assert load(page).session_state["work"].draft.portfolio.table["quote"].tolist() == ["PLN"]
 
 
 def test_pasted_cells(open_page):
@@ -108,7 +109,7 @@ def test_pasted_cells(open_page):
 def test_examples_and_an_empty_start(open_page):
     page = open_page("pages/portfolio.py", **{"positions.way": "example"})
     labelled(page.button, "Small bank").click().run()
-    assert page.session_state["example"] is EXAMPLES["bank"]
+    assert page.session_state["work"].desk.example == "bank"
     labelled(page.button, "Start empty").click().run()
     assert (held(page), page.exception) == ([], [])
 
@@ -121,7 +122,7 @@ def test_shares_ask_for_prices_and_take_them(page):
     assert "no prices for ACME" in page.warning[0].value
     page.file_uploader[1].set_value([("ACME.csv", b"date,close\n2026-10-26,5\n", "text/csv")]).run()
     assert not page.warning
-    assert page.session_state["added_markets"]["ACME.csv"].symbols == ("ACME",)
+    assert page.session_state["work"].draft.prices.added["ACME.csv"].symbols == ("ACME",)
 
 
 def test_the_template_and_the_workbook_load_again():

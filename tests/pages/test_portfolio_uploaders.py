@@ -7,9 +7,10 @@ from streamlit.testing.v1 import AppTest
 def script(name):
     import streamlit as st
 
-    from vardesk.ui.shell import upload
+    from vardesk.ui.shell import upload, visit
 
     arguments = ("file", "PLN") if name == "upload_prices" else ("file",)
+    visit.begin()
     st.session_state["read"] = getattr(upload, name)(*arguments)
 
 

@@ -126,7 +126,7 @@ def _whose(standing: Standing | None) -> str:
 
 def _unofficial(pack: Pack, standing: Standing | None) -> list[str]:
     """Where the report's figure is not the one that the desk's policy or its record gives."""
-    if standing is None:
+    if standing is None or not standing.whole_history.records:
         return []
     policy, record = standing.policy, standing.history.on(pack.valuation.as_of)
     if changes := policy_views.changes(policy, replace(policy, settings=pack.settings)):

@@ -1,6 +1,5 @@
 """The views of the Currency VaR page."""
 
-from dataclasses import asdict
 from datetime import date, timedelta
 
 import streamlit as st
@@ -12,13 +11,13 @@ from risk_engine.measures import diagnostics
 from risk_engine.measures.contributions import GROUPINGS, contributions
 from risk_engine.measures.var import compare, usual_methods
 from risk_engine.methods.registry import METHODS
-from risk_engine.settings import Settings
 from vardesk.charts import diagnostics as charts
 from vardesk.charts.backtest import var_against_loss_chart
 from vardesk.charts.var import contributions_chart, distribution_chart, methods_chart
-from vardesk.ui.shell import controls, show, state
+from vardesk.ui.shell import controls, show, state, visit
 from vardesk.ui.shell.desk import Desk
 from vardesk.views.var import contributions_table, methods_table
+from vardesk.worked_examples import EXAMPLES
 
 VIEW_KEY = "currency_var.view"
 _STUDY_METHODS = ["normal", "historical", "hull-white"]
@@ -27,8 +26,8 @@ _MOST_LINES, _MOST_CORRELATED = 8, 14
 
 
 def load_study() -> None:
-    state.load_example("study", **asdict(Settings(method="hull-white")))
-    state.set_rates_source("nbp")
+    visit.open_example("study")
+    state.change(settings=EXAMPLES["study"].settings, sources=("nbp",))
     st.session_state.update(
         {
             VIEW_KEY: "VaR against loss",

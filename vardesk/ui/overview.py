@@ -21,11 +21,11 @@ def draw(desk: Desk) -> None:
             contributions_chart(pack.contributions("position"), _CONTRIBUTORS, _CHART_HEIGHT)
         )
     with cards:
-        show.figures(summary.cards(pack))
+        show.figures(summary.cards(pack, desk.standing))
     with sentences:
         for breach in summary.breaches(pack):
             show.message("error", breach)
-        show.bullets(summary.sentences(pack))
+        show.bullets(summary.sentences(pack, desk.standing))
         show.warnings(pack.warnings, in_full=1)
     with right, show.section():
         show.chart(methods_chart(pack.comparison, _CHART_HEIGHT))

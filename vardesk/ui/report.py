@@ -6,15 +6,14 @@ from functools import partial
 
 import streamlit as st
 
-from risk_engine.committee.pack import attempt
-from risk_engine.errors import RiskError
 from risk_engine.inputs.workspace import Workspace
 from risk_engine.store.workspace_file import SUFFIX, open_workspace, workspace_bytes
 from risk_engine.types import no_progress
 from vardesk.report.content import all_warnings, compose, stamp
 from vardesk.report.render import render
-from vardesk.ui.shell import show, state
+from vardesk.ui.shell import show, state, visit
 from vardesk.ui.shell.desk import Desk
+from vardesk.ui.shell.header import guarded
 from vardesk.views import summary
 
 _FORMATS = {
@@ -25,10 +24,10 @@ _FORMATS = {
 
 
 def downloads(desk: Desk) -> None:
-    pack = desk.pack
+    pack, standing = desk.pack, desk.standing
     show.heading("Report")
-    show.bullets([*summary.breaches(pack), *summary.sentences(pack)])
-    comment = st.session_state.get("comment", "")
+    show.bullets([*summary.breaches(pack), *summary.sentences(pack, standing)])
+    comment = state.draft().comment
     with st.container(border=True):
         show.text(comment or "The report has no analyst's comment yet, and leaves room for one.")
         if st.button(
@@ -42,7 +41,7 @@ def downloads(desk: Desk) -> None:
     quiet.progress = no_progress
 
     def made(suffix: str) -> bytes:
-        return render(compose(quiet, comment), suffix)
+        return render(compose(quiet, comment, standing), suffix)
 
     with st.container(horizontal=True):
         for suffix, (label, meaning) in _FORMATS.items():
@@ -65,7 +64,7 @@ def _edit_comment(comment: str) -> None:
         if st.form_submit_button(
             "Keep the comment", help="Add it to the report and the workspace."
         ):
-            state.keep(comment=typed)
+            state.change(comment=typed)
             st.rerun()
 
 
@@ -75,7 +74,7 @@ def workspace(desk: Desk) -> None:
         "One file with the positions, limits, shocks, settings, seed and the prices used. "
         "Opened later, here or by a command, it gives the same figures."
     )
-    saved: Workspace = replace(desk.pack.workspace, comment=st.session_state.get("comment", ""))
+    saved: Workspace = replace(desk.pack.workspace, comment=state.draft().comment)
     show.download(
         "Save the workspace",
         lambda: workspace_bytes(saved),
@@ -84,17 +83,12 @@ def workspace(desk: Desk) -> None:
     )
     st.file_uploader(
         "Open a workspace",
-        key="report.workspace",
-        help="It replaces the positions, limits, settings and market data that are loaded.",
-        on_change=_open,
+        key=state.widget_key("report.workspace"),
+        help="It opens as a desk of its own, with the prices that it was saved with.",
+        on_change=guarded(_open),
     )
-    if failure := st.session_state.get("report.failure"):
-        show.message("error", failure)
 
 
 def _open() -> None:
-    file = st.session_state["report.workspace"]
-    opened = attempt(lambda: open_workspace(file.getvalue(), file.name)) if file else None
-    st.session_state["report.failure"] = str(opened) if isinstance(opened, RiskError) else ""
-    if isinstance(opened, Workspace):
-        state.open_workspace(opened, file.name)
+    if file := st.session_state[state.widget_key("report.workspace")]:
+        visit.open_workspace(open_workspace(file.getvalue(), file.name), file.name)

@@ -68,13 +68,13 @@ def _typed(desk: Desk) -> None:
         ):
             moved = tuple((factor, change) for factor, change in changes.items() if change)
             shock = Shock(name.strip() or "My shock", moved, volatility)
-            state.keep(
-                shocks=(*(each for each in state.shocks() if each.name != shock.name), shock)
+            state.change_policy(
+                shocks=(*(each for each in state.policy().shocks if each.name != shock.name), shock)
             )
             st.rerun()
     if typed := [result for result in desk.pack.stress if result.kind == "typed"]:
         show.table(views.stress_table(typed, desk.settings.base))
-        controls.remover("shocks", state.shocks(), lambda shock: shock.name)
+        controls.remover("shocks", state.policy().shocks, lambda shock: shock.name)
 
 
 def _percent(label: str, key: str) -> float:

@@ -11,6 +11,7 @@ from risk_engine.committee.changes import var_change
 from risk_engine.committee.what_if import best_hedges, resized, what_if, with_trades
 from risk_engine.errors import BadRowsError, RiskError
 from risk_engine.files.positions import read_positions
+from risk_engine.files.positions.daily_files import dated_by_name, stated_day
 from risk_engine.inputs.portfolio import CONTRACT_TYPES, OPTION_TYPES, Portfolio
 from risk_engine.measures.contributions import group_names
 from vardesk.charts.committee import change_chart
@@ -36,7 +37,7 @@ def _try(desk: Desk, key: Hashable, changed: Portfolio) -> None:
 
 
 def _keep(changed: Portfolio) -> None:
-    state.set_portfolio(changed, edited=True)
+    state.change(portfolio=changed)
     st.session_state["what_if.amount"] = 0.0
 
 
@@ -127,20 +128,36 @@ def _hedges(desk: Desk) -> None:
 
 
 def _changes(desk: Desk) -> None:
-    now = desk.pack.valuation
-    meaning = "Leave it empty for 30 days before the as-of date."
-    since = controls.optional_date("Since", "what_if.since", meaning) or now.as_of - timedelta(
-        days=30
-    )
+    now, previous = desk.pack.valuation, desk.standing.previous
+    usual = "the previous record" if previous else "30 days before the as-of date"
+    since = controls.optional_date("Since", "what_if.since", f"Leave it empty for {usual}.")
     with st.expander("Compare with an earlier positions file", icon=":material/upload:"):
         found = upload_positions("what_if.earlier", desk.settings.base, None)
-    earlier = found.portfolio if found else desk.portfolio
-    change = desk.cached(("change", earlier.digest, since), lambda: var_change(now, earlier, since))
+    record = desk.standing.history.before(since + timedelta(days=1)) if since else previous
+    if record and not found:
+        change = desk.standing.change_since(record)
+        basis = (
+            f"The earlier VaR is the one recorded for {record.as_of}; the settings are official."
+        )
+    else:
+        earlier = dated_by_name(found.portfolio) if found else desk.portfolio
+        stated = stated_day(earlier) if found else None
+        day = since or stated or now.as_of - timedelta(days=30)
+        change = desk.cached(("change", earlier.digest, day), lambda: var_change(now, earlier, day))
+        basis = f"The earlier positions are those of {earlier.name}."
+        if not found and len(earlier.snapshot_dates) < 2:
+            show.message(
+                "info",
+                f"This desk has no record by {day}, so today's positions stand on both dates and "
+                "only the market's part shows. Record each day, or upload the earlier file.",
+            )
+        elif not (since or stated) and found:
+            show.message("info", f"{earlier.name} has no date, so {day} is taken. Type its own.")
     show.warnings(w for w in change.warnings if w not in now.warnings)
-    show.chart(change_chart(change, desk.settings))
+    show.chart(change_chart(change))
     show.caption(
-        f"The earlier positions are those of {earlier.name}. The causes are applied from left to "
-        "right and add up. Price levels include contracts' ageing; volatility includes correlation."
+        f"{basis} The causes are applied from left to right and add up. Prices include contracts' "
+        "ageing; volatility includes correlation."
     )
 
 

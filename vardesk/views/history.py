@@ -18,7 +18,7 @@ def span_sentence(history: DeskHistory) -> str:
         return "There are no records yet."
     late = sum(record.filled_in for record in records)
     span = " to ".join(dict.fromkeys(map(str, (records[0].as_of, records[-1].as_of))))
-    filled = f"; {late:,} filled in afterwards" if late else ""
+    filled = f"; {late:,} of them filled in afterwards" if late else ""
     return f"{formats.count(len(records), 'recorded day')}, {span}{filled}."
 
 

@@ -7,9 +7,17 @@ import pandas as pd
 
 from risk_engine.errors import list_some
 from risk_engine.files.log import Log
-from risk_engine.files.positions import Import
+from risk_engine.files.positions import Import, written_out
+from risk_engine.inputs.portfolio import Portfolio
 from risk_engine.inputs.workspace import Workspace
-from vardesk.tables import Table, table_of
+from vardesk.tables import Kind, Table, table_of
+
+_KINDS: dict[str, Kind] = {
+    "amount": "money",
+    "strike": "price",
+    **dict.fromkeys(("maturity", "date"), "date"),
+    **dict.fromkeys(("volatility", "rate", "yield"), "percent"),
+}
 
 
 def check_table(found: Import) -> Table:
@@ -70,3 +78,14 @@ def budget_table(workspace: Workspace, as_of: date) -> Table:
             "Against the budget": (gaps, "percent"),
         },
     )
+
+
+def as_sheet(portfolio: Portfolio, only_used: bool = False) -> Table:
+    """The positions as a file would hold them, or without the columns that are empty."""
+    frame = written_out(portfolio)
+    if only_used:
+        frame = frame.loc[:, (frame.notna() & (frame != "")).any()]
+    kinds = {
+        name: kind for name, kind in _KINDS.items() if name in frame and frame[name].dtype != object
+    }
+    return Table("Positions", frame, kinds)

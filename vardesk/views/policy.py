@@ -6,6 +6,7 @@ from datetime import date, datetime
 
 from risk_engine.desk.draft import Draft
 from risk_engine.desk.policy import Policy
+from risk_engine.files.profile import Profile
 from risk_engine.inputs.bundled import SOURCE_NAMES
 from risk_engine.inputs.limits import Limit
 from risk_engine.methods.registry import METHODS
@@ -59,8 +60,15 @@ def _in_words(policy: Policy) -> dict[str, str]:
         "Terms of capital": terms_text(rules.terms) if rules.terms else "",
         "Budget rates": ", ".join(f"{pair} {rate:g}" for pair, rate in policy.budget_rates),
         "Typed shocks": ", ".join(shock.name for shock in policy.shocks),
-        "Saved answers": "; ".join(f"{key} = {said}" for key, said in policy.profile.answers),
+        "Saved answers": answers_text(policy.profile, policy.profile),
     }
+
+
+def answers_text(used: Profile, saved: Profile) -> str:
+    """The saved answers that a reading rests on."""
+    return "; ".join(
+        f"{key} = {said}" for key, said in used.answers if (key, said) in saved.answers
+    )
 
 
 def changes(old: Policy, new: Policy) -> list[str]:

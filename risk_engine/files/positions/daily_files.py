@@ -3,13 +3,13 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path, PurePath
 from typing import TypeAlias
 
 from risk_engine.errors import RiskError, list_some
-from risk_engine.files.cells.dates import readings
 from risk_engine.files.positions.importing import Import
 from risk_engine.files.source import Upload
 from risk_engine.inputs.portfolio import Portfolio
@@ -23,13 +23,15 @@ _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 def date_in_name(name: str, order: str | None = None) -> date | None:
     """None unless the name holds one date that reads in one way. With points, the day is first."""
-    days: set[date] = set()
-    for year, _, month, day in _YEAR_FIRST.findall(name):
-        days |= {found for way, found in readings(f"{year}-{month}-{day}").items() if way == "ymd"}
+    spelled = [(year, month, day) for year, _, month, day in _YEAR_FIRST.findall(name)]
     for first, mark, second, year in _YEAR_LAST.findall(name):
-        ways = readings(f"{first}/{second}/{year}")
         stated = order or ("dmy" if mark == "." else "")
-        days |= {ways[stated]} if stated in ways else set(ways.values())
+        spelled += [(year, second, first)] * (stated != "mdy")
+        spelled += [(year, first, second)] * (stated != "dmy")
+    days = set()
+    for parts in spelled:
+        with suppress(ValueError):
+            days.add(date(*map(int, parts)))
     return days.pop() if len(days) == 1 else None
 
 

@@ -169,3 +169,15 @@ def test_no_bad_limit_is_ever_left_out(file):
     with pytest.raises(BadRowsError) as refused:
         read_limits(file(text), options=ReadOptions(leave_out_bad_rows=True))
     assert refused.value.lines == tuple(range(3, 11))
+
+
+@pytest.mark.parametrize(
+    ("text", "share"),
+    [
+        ("measure;limit\nvar;1,5%\n", 0.015),
+        ("measure;Limit (%)\nvar;2\n", 0.02),
+        ("measure;limit\nvar;2\n", None),
+    ],
+)
+def test_a_limit_in_percent_is_a_share_of_own_funds(file, text, share):
+    assert read_limits(file(text))[0].share_of_own_funds == share

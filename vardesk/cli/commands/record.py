@@ -34,7 +34,7 @@ def register(commands: Any) -> None:
         help="add a day to a desk's record",
         description="A desk's first record takes its policy from the flags; later ones follow the "
         "policy. The day is --as-of, else the date in the file or in its name, else the latest "
-        "rates' day if they are current. A folder, or a file of dated snapshots, fills in the past.",
+        "rates' day if they are current. A folder, or a file of snapshots, fills in the past.",
     )
     add = parser.add_argument
     add("--desk", required=True, metavar="NAME", help="it is started if there is none so called")
@@ -125,6 +125,8 @@ def _read(options: argparse.Namespace, policy: Policy) -> tuple[DailyBooks, bool
     with naming_unread() as log:
         found = imported(options.positions, base, options, log, profile)
     print_offers(found, base)
+    if saved := policy_views.answers_text(found.profile, policy.profile):
+        output.print_notes([f"Answered by the desk's profile: {saved}."])
     if len(found.portfolio.snapshot_dates) > 1 and not options.as_of:
         _refuse_daily_flags(options)
         return DailyBooks(dict(daily_files.snapshots_of(found.portfolio)), last=found), False

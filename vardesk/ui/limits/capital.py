@@ -1,9 +1,10 @@
 """The open position and the capital estimates, with the settings that they depend on."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from risk_engine.committee.open_position import open_position_history
-from risk_engine.inputs.capital_rules import CapitalRules
 from vardesk.charts.committee import open_position_chart
 from vardesk.ui.shell import show, state
 from vardesk.ui.shell.desk import Desk
@@ -25,10 +26,6 @@ def open_position(desk: Desk) -> None:
 def estimates(desk: Desk) -> None:
     with show.section():
         show.message("info", views.basis(desk.pack))
-        if state.capital_rules().terms is None:
-            show.caption(
-                "They follow the sidebar's settings until you press Apply, which fixes them."
-            )
         show.warnings([*desk.pack.capital.warnings, *desk.pack.stress_warnings])
     _rules(desk)
     left, right = st.columns(2)
@@ -39,9 +36,12 @@ def estimates(desk: Desk) -> None:
 
 
 def _rules(desk: Desk) -> None:
-    rules = state.capital_rules()
+    rules = state.policy().capital
     currency = (rules.own_funds and rules.currency) or desk.settings.base
-    with st.form("capital.form"), st.container(horizontal=True, vertical_alignment="bottom"):
+    with (
+        st.form(state.widget_key("capital.form")),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
         own_funds = st.number_input(
             f"Own funds, {currency}",
             0.0,
@@ -65,15 +65,17 @@ def _rules(desk: Desk) -> None:
             placeholder="By date",
             help="Left empty, it is 1 to the end of 2026 and 1.2 from 2027.",
         )
-        meaning = "Keep these with the sidebar's present settings, which capital then stays in."
-        if st.form_submit_button("Apply", help=meaning):
-            state.keep(
-                capital=CapitalRules(
-                    own_funds=own_funds or None,
-                    currency=currency,
-                    threshold=threshold / 100,
-                    rate=rate / 100,
-                    scaling=scaling,
-                ).set_in(desk.settings)
-            )
+        submitted = st.form_submit_button("Apply", help="Keep these in the desk's policy.")
+    if submitted:
+        typed = replace(
+            rules,
+            own_funds=own_funds or None,
+            currency=currency,
+            threshold=threshold / 100,
+            rate=rate / 100,
+            scaling=scaling,
+        )
+        with show.section():
+            replace(state.policy(), capital=typed).require_own_funds()
+            state.change_policy(capital=typed)
             st.rerun()

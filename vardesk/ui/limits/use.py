@@ -1,8 +1,11 @@
 """Show, add, upload and remove limits."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from risk_engine.committee.pack import limit_warnings
+from risk_engine.errors import RiskError
 from risk_engine.inputs.limits import Limit
 from risk_engine.settings import Settings
 from vardesk import formats
@@ -17,8 +20,8 @@ from vardesk.views.limits import MEASURES, limit_name, limits_table, use_sentenc
 def draw(desk: Desk) -> None:
     with show.section():
         _use(desk)
-    if state.limits():
-        controls.remover("limits", state.limits(), limit_name)
+    if state.policy().limits:
+        controls.remover("limits", state.policy().limits, limit_name)
     show.heading("Set a limit")
     _form(desk)
     with st.expander("Upload a table of limits", icon=":material/upload:"):
@@ -69,18 +72,38 @@ def _form(desk: Desk) -> None:
             format="%.0f",
             help="Above it is a breach.",
         )
+        share = st.number_input(
+            "Or % of own funds",
+            0.0,
+            value=None,
+            step=0.5,
+            format="%g",
+            help="The limit then follows the own funds that are set under Capital.",
+        )
         warning = st.number_input(
             "Warn at, %", 1, 100, 80, 5, help="The use at which a warning shows."
         )
         submitted = st.form_submit_button("Set", help="Keep this limit.")
     if submitted:
         with show.section():
+            if amount and share:
+                raise RiskError("Type an amount or a share of own funds, not both.")
             limit = Limit(
-                measure=measure, scope=scope, name=name, amount=amount or 0, warning=warning / 100
+                measure=measure,
+                scope=scope,
+                name=name,
+                amount=amount or 0,
+                share_of_own_funds=share / 100 if share else None,
+                warning=warning / 100,
             ).set_in(settings)
-            others = (each for each in state.limits() if limit_name(each) != limit_name(limit))
-            state.keep(limits=(*others, limit))
-            st.rerun()
+            others = (each for each in state.policy().limits if each.subject != limit.subject)
+            _keep((*others, limit))
+
+
+def _keep(limits: tuple[Limit, ...]) -> None:
+    replace(state.policy(), limits=limits).require_own_funds()
+    state.change_policy(limits=limits)
+    st.rerun()
 
 
 def _upload(desk: Desk) -> None:
@@ -90,5 +113,5 @@ def _upload(desk: Desk) -> None:
     uploaded = upload_limits("limits.upload")
     meaning = f"They keep the present settings: {_terms(desk.settings)}."
     if uploaded and st.button("Replace the limits with these", help=meaning):
-        state.keep(limits=tuple(limit.set_in(desk.settings) for limit in uploaded))
-        st.rerun()
+        with show.section():
+            _keep(tuple(limit.set_in(desk.settings) for limit in uploaded))

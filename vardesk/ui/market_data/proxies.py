@@ -16,7 +16,7 @@ def draw(desk: Desk) -> None:
     held = dict.fromkeys([*desk.portfolio.symbols, *table["currency"], *table["quote"]])
     priced = {*market.symbols, *market.currencies} - {desk.settings.base}
     names = [name for name in held if name in priced]
-    if not (names or state.proxies()):
+    if not (names or state.prices().proxies):
         return
     with st.expander(
         "Stand-ins for short histories", icon=":material/history:", key="market.proxy"
@@ -53,12 +53,12 @@ def _form(desk: Desk, names: list[str]) -> None:
             st.button("Use this proxy", disabled=not proxy, help="The workspace keeps it.")
             and proxy
         ):
-            state.proxies()[name] = proxy
+            state.change_prices(proxies={**state.prices().proxies, name: proxy})
             st.rerun()
 
 
 def _list_named(desk: Desk) -> None:
-    for name, proxy in state.proxies().items():
+    for name, proxy in state.prices().proxies.items():
         waiting = "" if name in desk.market.proxies else " Not in use: their prices are not loaded."
         entry(
             f"{proxy} stands in for {name}.{waiting}",
@@ -70,4 +70,4 @@ def _list_named(desk: Desk) -> None:
 
 
 def _remove(name: str) -> None:
-    state.proxies().pop(name, None)
+    state.change_prices(proxies={k: v for k, v in state.prices().proxies.items() if k != name})

@@ -12,10 +12,8 @@ from vardesk.ui.shell.desk import Desk
 
 
 def draw(desk: Desk) -> None:
-    series = dict.fromkeys(
-        name for added in state.added_markets().values() for name in added.prices
-    )
-    if not (series or state.names()):
+    series = dict.fromkeys(name for added in state.prices().added.values() for name in added.prices)
+    if not (series or state.prices().names):
         return
     book = desk.portfolio, desk.market, desk.settings.base
     lacking = lacking_series(*book)
@@ -26,7 +24,7 @@ def draw(desk: Desk) -> None:
             "USD/CAD, the price of one USD in CAD, or CDR.WA for CDR."
         )
         if names := [
-            name for name in {**likely, **series} if name in series.keys() - state.names()
+            name for name in {**likely, **series} if name in series.keys() - state.prices().names
         ]:
             _form(desk, names, lacking, likely)
         _list_renamed(desk)
@@ -47,15 +45,15 @@ def _form(desk: Desk, names: list[str], lacking: tuple[str, ...], likely: dict[s
         wanted = st.button("Rename", disabled=not new, help="The workspace keeps the name.")
     if wanted and new:
         with show.section():
-            chosen = {**state.names(), old: name_meant(new, desk.portfolio.symbols)}
-            for added in state.added_markets().values():
+            chosen = {**state.prices().names, old: name_meant(new, desk.portfolio.symbols)}
+            for added in state.prices().added.values():
                 renamed(added, chosen)  # refuses a name that cannot be given
-            state.names().update(chosen)
+            state.change_prices(names=chosen)
             st.rerun()
 
 
 def _list_renamed(desk: Desk) -> None:
-    for old, new in state.names().items():
+    for old, new in state.prices().names.items():
         in_use = desk.market.names.get(old) == new
         waiting = "" if in_use else f" Not in use: {old} is not loaded, or its file has {new}."
         entry(
@@ -68,4 +66,4 @@ def _list_renamed(desk: Desk) -> None:
 
 
 def _undo(old: str) -> None:
-    state.names().pop(old, None)
+    state.change_prices(names={k: v for k, v in state.prices().names.items() if k != old})

@@ -51,13 +51,13 @@ def by_hand(market: Market) -> None:
 
 def _make(market: Market, repair: Repair) -> None:
     for made in market.with_repairs([repair]).repairs[len(market.repairs) :]:
-        state.repairs()[:] = [*(kept for kept in state.repairs() if kept != made), made]
+        state.change_prices(repairs=(*_others(made), made))
     st.rerun()
 
 
 def list_made(market: Market) -> None:
-    saved = [repair for added in state.added_markets().values() for repair in added.repairs]
-    for repair in state.repairs():
+    saved = [repair for added in state.prices().added.values() for repair in added.repairs]
+    for repair in state.prices().repairs:
         if repair in saved and repair in market.repairs:
             show.text(f"Repaired in the workspace's own prices: {repair.description}.")
             continue
@@ -74,4 +74,8 @@ def list_made(market: Market) -> None:
 
 
 def _undo(repair: Repair) -> None:
-    state.repairs()[:] = [kept for kept in state.repairs() if kept != repair]
+    state.change_prices(repairs=_others(repair))
+
+
+def _others(repair: Repair) -> tuple[Repair, ...]:
+    return tuple(kept for kept in state.prices().repairs if kept != repair)

@@ -1,14 +1,14 @@
 """The market-data page's controls: official rates, uploads and Yahoo."""
 
 import re
+from collections.abc import Mapping
 from functools import partial
-from typing import Literal
 
 import streamlit as st
 
 from risk_engine.errors import RiskError, list_some
 from risk_engine.inputs.bundled import SOURCE_NAMES
-from risk_engine.inputs.market import Market, combine
+from risk_engine.inputs.market import Market
 from risk_engine.sources import yahoo
 from risk_engine.sources.official import official_rates
 from risk_engine.sources.quality.review import lacking_series
@@ -18,14 +18,16 @@ from vardesk.resources import EXAMPLES
 from vardesk.ui.market_data.entries import entry
 from vardesk.ui.shell import show, state, upload
 from vardesk.ui.shell.desk import Desk
+from vardesk.ui.shell.state import Notice
 
-Notice = tuple[Literal["success", "warning", "error"], str]
-_RATES = {**SOURCE_NAMES, state.NO_RATES: "Only my own data"}
+_NO_RATES = "none"
+_RATES = {**SOURCE_NAMES, _NO_RATES: "Only my own data"}
 _UPLOADERS = ("prices", "curves")
 
 
 def official_source(desk: Desk) -> None:
-    source = st.session_state["market.rates"] = state.rates_source()
+    banks = (source for source in state.draft().sources if source in SOURCE_NAMES)
+    source = st.session_state["market.rates"] = next(banks, _NO_RATES)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.segmented_control(
             "Exchange rates",
@@ -33,19 +35,19 @@ def official_source(desk: Desk) -> None:
             format_func=_RATES.__getitem__,
             required=True,
             key="market.rates",
-            on_change=lambda: state.set_rates_source(st.session_state["market.rates"]),
+            on_change=_choose_rates,
             help="Whose daily fixings to use. Anything that you add below comes before them.",
         )
         wanted = st.button(
             "Refresh",
             key="market.refresh",
             icon=":material/refresh:",
-            disabled=source == state.NO_RATES,
+            disabled=source == _NO_RATES,
             help="Ask the bank for the rates published since the last date held. This uses the "
             "internet, and sends nothing but a range of dates.",
         )
     with st.container():
-        if source != state.NO_RATES:
+        if source != _NO_RATES:
             rates = official_rates(source)
             when = rates.refreshed_at
             origin = f"last refreshed {when:%Y-%m-%d %H:%M} UTC" if when else "as installed"
@@ -56,6 +58,12 @@ def official_source(desk: Desk) -> None:
         if wanted:
             _finish("rates", _refresh(source))
         _show_notices("rates")
+
+
+def _choose_rates() -> None:
+    chosen = st.session_state["market.rates"]
+    others = (source for source in state.draft().sources if source not in SOURCE_NAMES)
+    state.choose_rates((*([] if chosen == _NO_RATES else [chosen]), *others))
 
 
 def _refresh(source: str) -> list[Notice]:
@@ -110,17 +118,17 @@ def _take(uploader: str, market: Market | None) -> None:
     name, digest = st.session_state.get(taken, ("", ""))
     if digest == market.digest:
         return
-    state.added_markets().pop(name, None)
-    name = _name_for(market)
-    state.add_market(name, market)
+    others = state.prices().without(name)
+    name = _name_for(market, others.added)
+    state.change(prices=others.adding(name, market))
     st.session_state[taken] = (name, market.digest)
     st.rerun()
 
 
-def _name_for(market: Market) -> str:
+def _name_for(market: Market, added: Mapping[str, Market]) -> str:
     """A file takes its namesake's place only if it has all of that one's series."""
     name = stem = list_some(dict.fromkeys(market.sources.values()), 3) or "Rates and volatilities"
-    added, copy = state.added_markets(), 1
+    copy = 1
     while name in added and not _contents(added[name]) <= _contents(market):
         copy += 1
         name = f"{stem} ({copy})"
@@ -159,12 +167,10 @@ def _fetch(names: list[str]) -> list[Notice]:
         return [("error", "Type at least one symbol, such as CDR.WA.")]
     with st.spinner("Waiting for Yahoo"), show.progress() as progress:
         fetched = yahoo.fetch(names, use_cache=False, progress=progress)
-    in_use = yahoo.SOURCE_NAME in state.added_markets()
-    held: dict[str, Market] = st.session_state.get("market.fetched", {}) if in_use else {}
+    held = state.prices().added.get(yahoo.SOURCE_NAME, Market()).prices
     notices: list[Notice] = []
     if fetched.markets:
-        held = st.session_state["market.fetched"] = {**held, **fetched.markets}
-        state.add_market(yahoo.SOURCE_NAME, combine(list(held.values())))
+        state.change(prices=state.prices().renewing(yahoo.SOURCE_NAME, fetched.market))
         notices.append(("success", f"Fetched {list_some(fetched.markets)}."))
     if fetched.failures:
         kept = list_some(name for name in fetched.failures if name in held)
@@ -175,7 +181,7 @@ def _fetch(names: list[str]) -> list[Notice]:
 
 def _list_added() -> None:
     with st.container(gap="xsmall"):
-        added = state.added_markets()
+        added = state.prices().added
         for name, market in added.items():
             entry(
                 f"In use: {name}, with {_describe(market)}.",
@@ -200,7 +206,7 @@ def _describe(market: Market) -> str:
 
 
 def _remove(name: str) -> None:
-    state.added_markets().pop(name, None)
+    state.change(prices=state.prices().without(name))
     for uploader in _UPLOADERS:
         if st.session_state.get(f"market.{uploader}.taken", ("",))[0] == name:
             emptied = f"market.{uploader}.emptied"

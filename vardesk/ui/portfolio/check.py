@@ -2,53 +2,100 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import date
 
 import streamlit as st
 
 from risk_engine.errors import list_some
 from risk_engine.files.positions import Import
+from risk_engine.files.positions.daily_files import dated_by_name, refuse_two_dates
 from risk_engine.files.positions.facts import Offers
+from risk_engine.files.profile import Profile
 from risk_engine.inputs.portfolio import Portfolio
 from vardesk import formats
-from vardesk.ui.shell import reading, show, state
+from vardesk.ui.shell import reading, recording, show, state, visit
+from vardesk.ui.shell.header import guarded
 from vardesk.views.importing import check_table
+from vardesk.views.policy import answers_text
 
 
 def before_loading(key: str, found: Import, base: str, on_loaded: Callable[[], None]) -> None:
-    portfolio = found.portfolio
+    portfolio = dated_by_name(found.portfolio) if visit.current().is_stored else found.portfolio
     show.warnings(portfolio.warnings, in_full=3)
     show.table(check_table(found))
-    dated = [f"The title dates the positions {portfolio.as_of}, which becomes the as-of date."]
-    if notes := [*(dated if portfolio.as_of else []), *portfolio.assumptions]:
-        show.bullets(notes)
+    saved = answers_text(found.profile, state.policy().profile)
+    notes = {
+        f"The title dates the positions {portfolio.as_of}, which becomes the as-of date.": (
+            found.portfolio.as_of
+        ),
+        f"Answered as for this desk's earlier files: {saved}.": saved,
+        **dict.fromkeys(portfolio.assumptions, True),
+    }
+    if any(notes.values()):
+        show.bullets(note for note, applies in notes.items() if applies)
     ready = _shares_are_quoted(key, portfolio, base)
     accepted = _offers(key, found.offers)
-    can_add = len(state.portfolio()) > 0 and state.example() is None
-    with st.container(horizontal=True, vertical_alignment="center"):
-        replacing = st.button(
-            "Replace the loaded book" if can_add else "Load these positions",
-            key="positions.load",
-            type="primary",
-            disabled=not ready,
-            help="Measure these positions from now on.",
-        )
-        adding = can_add and st.button(
-            "Add to the loaded book",
-            key="positions.add",
-            disabled=not ready,
-            help=f"Keep {show.plain(state.portfolio().name)}, and add these positions to it.",
-        )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        way, actual_pnl = _ways(key, portfolio, ready, can_start=not saved)
         show.download(
             "Save the answers",
             found.profile.to_bytes,
             "import-profile.json",
-            "A profile, with which the next file of this layout needs no questions.",
+            "A profile, with which the next file of this layout needs no questions elsewhere.",
         )
-    if replacing or adding:
+    if way:
         with show.section():
-            _load(state.portfolio().plus(portfolio) if adding else portfolio, adding, accepted)
+            _load(way, portfolio, found.profile, accepted)
+            if way == "record":
+                guarded(_record, found.portfolio, actual_pnl)()
             on_loaded()
             st.rerun()
+
+
+def _ways(key: str, new: Portfolio, ready: bool, can_start: bool) -> tuple[str, float | None]:
+    """The button that was pressed, if any. A desk's saved answers must not shape another desk."""
+    held, desk = state.portfolio(), show.plain(state.work().desk.name)
+    ways, actual_pnl = {"load": ("Load these positions", "Measure them from now on.")}, None
+    if len(held) and not state.example():
+        ways = {
+            "load": ("Replace the loaded book", f"On the desk {desk}, under its limits."),
+            "add": (
+                "Add to the loaded book",
+                f"Keep {show.plain(held.name)}, and add these to it.",
+            ),
+            **(
+                {"start": ("Start a new desk", "For another book, with limits of its own.")}
+                if can_start
+                else {}
+            ),
+        }
+        day = recording.day_for(new, _typed_date(new))
+        if day and visit.current().is_stored and len(new.snapshot_dates) < 2:
+            actual_pnl = recording.actual_pnl_input(f"{key}.actual")
+            meaning = f"Replace the positions of {desk}, and add the day to its record."
+            ways = {"record": (f"Load and record {day}", meaning), **ways}
+    pressed = [
+        way
+        for place, (way, (label, meaning)) in enumerate(ways.items())
+        if st.button(
+            label,
+            key=f"positions.{way}",
+            type="secondary" if place else "primary",
+            disabled=not ready,
+            help=meaning,
+        )
+    ]
+    return next(iter(pressed), ""), actual_pnl
+
+
+def _typed_date(new: Portfolio) -> date | None:
+    """A typed date gives way to the file's own, and a workspace's to any new positions."""
+    return None if new.as_of or state.prices().workspace else state.draft().settings.as_of
+
+
+def _record(as_read: Portfolio, actual_pnl: float | None) -> None:
+    refuse_two_dates(as_read, None)
+    recording.record(actual_pnl)
 
 
 def _shares_are_quoted(key: str, portfolio: Portfolio, base: str) -> bool:
@@ -74,7 +121,7 @@ def _offers(key: str, offers: Offers) -> Offers:
     """Those that the user ticks."""
     if offers.own_funds:
         funds = formats.money(offers.own_funds, offers.own_funds_currency)
-        meaning = "For the capital estimates, under the present settings."
+        meaning = "For the capital estimates, and for limits that are a share of them."
         if not st.checkbox(f"Use its own funds, {funds}", key=f"{key}.funds", help=meaning):
             offers = replace(offers, own_funds=None)
     if offers.budget_rates:
@@ -85,16 +132,36 @@ def _offers(key: str, offers: Offers) -> Offers:
     return offers
 
 
-def _load(portfolio: Portfolio, adding: bool, accepted: Offers) -> None:
-    state.set_portfolio(portfolio, edited=adding)
+def _load(way: str, portfolio: Portfolio, profile: Profile, accepted: Offers) -> None:
+    if way == "add":
+        portfolio = state.portfolio().plus(portfolio)
+    if way == "start" or state.example():
+        visit.start_for(portfolio)
+        if visit.current().is_stored:
+            name = state.work().desk.name
+            state.notify(("success", f"Started the desk {name}. It is saved as you work."))
+    elif way != "add":
+        _leave_the_old_day(portfolio)
     if portfolio.as_of:
-        state.change_settings(as_of=None)  # a typed date would outrank the title's
-    if accepted.own_funds:
-        rules = replace(
-            state.capital_rules(),
-            own_funds=accepted.own_funds,
-            currency=accepted.own_funds_currency,
-        )
-        state.keep(capital=rules.set_in(st.session_state["settings"]))
-    if accepted.budget_rates or not adding:
-        state.keep(budget_rates=accepted.budget_rates)
+        state.change_settings(as_of=None)
+    policy = state.policy()
+    funded = replace(
+        policy.capital, own_funds=accepted.own_funds, currency=accepted.own_funds_currency
+    )
+    state.change(portfolio=portfolio)
+    state.change_policy(
+        profile=policy.profile.updated(profile),
+        capital=funded if accepted.own_funds else policy.capital,
+        budget_rates=accepted.budget_rates or policy.budget_rates,
+    )
+
+
+def _leave_the_old_day(new: Portfolio) -> None:
+    """A comment that is kept with a record or a workspace was about that day, and stays there."""
+    with state.work().desk.ledger() as ledger:
+        kept = ledger.has_comment(state.draft().comment)
+    if kept or state.prices().workspace:
+        state.change(comment="")
+    state.change_settings(as_of=_typed_date(new))
+    if state.prices().workspace:
+        state.choose_rates(state.prices().without_saved_rates()[1] or ("nbp",))

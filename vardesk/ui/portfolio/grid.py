@@ -72,7 +72,7 @@ def edit(base: str) -> None:
     editor = _editor(portfolio, base)
     edited = st.data_editor(
         editor.start,
-        key=f"positions.grid.{editor.version}",
+        key=state.widget_key(f"positions.grid.{editor.version}"),
         column_config=config,
         num_rows="dynamic",
         hide_index=True,
@@ -100,7 +100,7 @@ def _editor(portfolio: Portfolio, base: str) -> _Editor:
     editor: _Editor | None = st.session_state.get("positions.editor")
     version = editor.version + 1 if editor else 0
     if editor and editor.source is portfolio:
-        on_screen = f"positions.grid.{editor.version}" in st.session_state
+        on_screen = state.widget_key(f"positions.grid.{editor.version}") in st.session_state
         if on_screen and editor.base == base:
             return editor
         if editor.failure:
@@ -121,7 +121,7 @@ def _load(editor: _Editor, edited: pd.DataFrame) -> None:
     except BadRowsError as failure:
         editor.failure = failure
     else:
-        state.set_portfolio(editor.source, edited=True)
+        state.change(portfolio=editor.source)
 
 
 def as_grid(portfolio: Portfolio) -> pd.DataFrame:

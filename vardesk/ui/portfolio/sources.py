@@ -5,12 +5,13 @@ from datetime import date, timedelta
 import streamlit as st
 
 from risk_engine.files.positions import no_positions, written_out
-from risk_engine.files.profile import open_profile
+from risk_engine.files.profile import Profile, open_profile
 from risk_engine.inputs.portfolio import Portfolio
 from vardesk import export
-from vardesk.tables import Kind, Table
 from vardesk.ui.portfolio import check
-from vardesk.ui.shell import reading, show, state, upload
+from vardesk.ui.shell import reading, show, state, upload, visit
+from vardesk.ui.shell.header import guarded
+from vardesk.views.importing import as_sheet
 from vardesk.worked_examples import EXAMPLES
 
 _WAYS = {"upload": "Upload a file", "paste": "Paste cells", "example": "Pick an example"}
@@ -20,12 +21,6 @@ Dollar payables,Trade,cash,USD,,-250000,,,,,,
 Sold forward,Hedges,forward,EUR,,-400000,PLN,4.40,{maturity},,4%,2%
 Bought put,Hedges,put,EUR,,300000,PLN,4.30,{maturity},6%,4%,2%
 """
-_KINDS: dict[str, Kind] = {
-    "amount": "money",
-    "strike": "price",
-    **dict.fromkeys(("maturity", "date"), "date"),
-    **dict.fromkeys(("volatility", "rate", "yield"), "percent"),
-}
 
 
 def load(base: str) -> None:
@@ -39,24 +34,30 @@ def load(base: str) -> None:
         return
     key = _key(way)
     read = upload.upload_positions if way == "upload" else upload.paste_positions
-    name, profile = st.session_state.get("positions.profile") or ("", None)
+    name, profile = st.session_state.get("positions.profile") or ("", _desks_profile())
     if found := read(key, base, profile):
         check.before_loading(key, found, base, _clear_inputs)
-    if st.session_state.get(key):
+    if st.session_state.get(state.widget_key(key)):
         show.caption("Nothing new is loaded yet. The positions below are still the ones in use.")
-    _profile(name)
+    _profile(name, profile is not None)
 
 
-def _profile(name: str) -> None:
-    """It stays in use for the session, since tomorrow's file is what it is for."""
-    if name:
+def _desks_profile() -> Profile | None:
+    saved = state.policy().profile
+    return saved if saved.answers and not state.example() else None
+
+
+def _profile(name: str, in_use: bool) -> None:
+    """The desk's own is used unless the user uploads another, or asks for none."""
+    if in_use:
+        whose = f"the profile {show.plain(name)}" if name else "this desk's saved answers"
         st.button(
-            f"Stop using the profile {show.plain(name)}",
+            f"Stop using {whose}",
             type="tertiary",
             icon=":material/bookmark_remove:",
             help="Ask every question again.",
-            on_click=state.keep,
-            kwargs={"positions.profile": None},
+            on_click=st.session_state.update,
+            args=({"positions.profile": ("", None)},),
         )
     elif st.toggle("Use saved answers", help="A profile from an earlier file of the same layout."):
         file = st.file_uploader("Import profile", help="The file from Save the answers.")
@@ -75,6 +76,7 @@ def _clear_inputs() -> None:
     """An uploader is emptied by giving it a new key."""
     for way in _WAYS:
         reading.forget(_key(way))
+    st.session_state.pop("positions.profile", None)
     st.session_state["positions.round"] = st.session_state.get("positions.round", 0) + 1
 
 
@@ -88,14 +90,9 @@ def _starters() -> None:
     st.button(
         "Start empty",
         icon=":material/note_add:",
-        help="Clear the positions, and type your own into the grid.",
-        on_click=_start_empty,
+        help="Start a desk without positions, and type your own into the grid.",
+        on_click=guarded(visit.start_for, no_positions("Typed positions")),
     )
-
-
-def _start_empty() -> None:
-    _clear_inputs()
-    state.set_portfolio(no_positions("Typed positions"))
 
 
 def _examples() -> None:
@@ -106,8 +103,7 @@ def _examples() -> None:
                 key=f"positions.example.{key}",
                 type="primary" if example is state.example() else "secondary",
                 help=show.plain(example.description),
-                on_click=state.load_example,
-                args=(key,),
+                on_click=guarded(visit.open_example, key),
             )
 
 
@@ -121,9 +117,3 @@ def downloads(portfolio: Portfolio) -> None:
         help,
     )
     show.download("Workbook", lambda: export.to_xlsx(as_sheet(portfolio)), "positions.xlsx", help)
-
-
-def as_sheet(portfolio: Portfolio) -> Table:
-    frame = written_out(portfolio)
-    kinds = {name: kind for name, kind in _KINDS.items() if frame[name].dtype != object}
-    return Table("Positions", frame, kinds)

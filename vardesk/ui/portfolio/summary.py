@@ -6,7 +6,7 @@ from risk_engine.errors import list_some
 from risk_engine.inputs.portfolio import Portfolio
 from vardesk import formats
 from vardesk.ui.portfolio import sources
-from vardesk.ui.shell import show, state, upload
+from vardesk.ui.shell import frame, show, state, upload
 from vardesk.ui.shell.desk import Desk
 from vardesk.views.importing import budget_table
 
@@ -19,7 +19,7 @@ def describe(portfolio: Portfolio) -> None:
             show.caption(example.description if example else _contents(portfolio))
         if len(portfolio):
             sources.downloads(portfolio)
-            st.page_link("app.py", label="See the risk", icon=":material/arrow_forward:")
+            frame.link("app.py", "See the risk", "arrow_forward")
     show.warnings(portfolio.warnings)
 
 
@@ -34,7 +34,7 @@ def _contents(portfolio: Portfolio) -> str:
     currencies = list_some(sorted(portfolio.table["currency"].unique()), 8)
     dates = portfolio.snapshot_dates
     history = f" Snapshots from {dates[0]} to {dates[-1]}." if len(dates) > 1 else ""
-    history += f" Dated {portfolio.as_of} by its title." if portfolio.as_of else ""
+    history += f" Dated {portfolio.as_of}." if portfolio.as_of else ""
     return f"{formats.count(len(portfolio), 'position')} in {currencies}.{history}"
 
 
@@ -42,17 +42,16 @@ def share_prices(desk: Desk) -> None:
     """Shares have no bundled prices, so they are asked for where the shares are loaded."""
     show.heading("Share prices")
     status = st.container()
-    added = state.added_markets()
     market = upload.upload_prices("positions.prices", desk.settings.base)
     if market is not None:
         name = list_some(dict.fromkeys(market.sources.values()), 2)
-        if added.get(name) is not market:
+        before, taken = st.session_state.get("positions.prices.taken", ("", None))
+        if taken is not market:
             # Files added to the uploader, or read anew, replace what it gave before.
-            added.pop(st.session_state.get("positions.prices.name", ""), None)
-            state.add_market(name, market)
-            st.session_state["positions.prices.name"] = name
+            state.change(prices=state.prices().without(before).adding(name, market))
+            st.session_state["positions.prices.taken"] = name, market
     else:
-        st.session_state.pop("positions.prices.name", None)
+        st.session_state.pop("positions.prices.taken", None)
     priced = set(state.market().symbols)
     with status:
         if missing := [symbol for symbol in state.portfolio().symbols if symbol not in priced]:

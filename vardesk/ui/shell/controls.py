@@ -65,7 +65,7 @@ def methods(key: str, headline: str) -> tuple[str, ...]:
 
 
 def remover(part: str, items: Sequence[T], name_of: Callable[[T], str]) -> None:
-    """Remove one of the session's `limits` or `shocks`."""
+    """Remove one of the policy's `limits` or `shocks`."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         place = st.selectbox(
             "To remove",
@@ -75,4 +75,9 @@ def remover(part: str, items: Sequence[T], name_of: Callable[[T], str]) -> None:
             width=380,
         )
         rest = tuple(item for each, item in enumerate(items) if each != place)
-        st.button("Remove", help="Remove the one chosen.", on_click=state.keep, kwargs={part: rest})
+        st.button(
+            "Remove",
+            help="Remove the one chosen.",
+            on_click=state.change_policy,
+            kwargs={part: rest},
+        )

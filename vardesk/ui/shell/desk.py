@@ -9,12 +9,17 @@ from typing import TypeVar
 import streamlit as st
 
 from risk_engine.committee.pack import Pack
+from risk_engine.desk.history import DeskHistory
+from risk_engine.desk.standing import Standing
+from risk_engine.errors import StoreError
 from risk_engine.inputs.market import Market
 from risk_engine.inputs.portfolio import Portfolio
-from risk_engine.inputs.workspace import Workspace
 from risk_engine.settings import Settings
+from risk_engine.store.desks import DeletedError
+from risk_engine.store.recording import add_known_pnl
 from risk_engine.types import Progress
-from vardesk.ui.shell import show, state
+from vardesk.ui.shell import show, state, visit
+from vardesk.ui.shell.header import guarded
 from vardesk.views.var import age_note, inputs_line
 
 T = TypeVar("T")
@@ -36,31 +41,53 @@ class Desk:
 
     @cached_property
     def pack(self) -> Pack:
-        rules = state.limits(), state.capital_rules(), state.shocks()
-        budget = state.budget_rates()
-        workspace = Workspace(
-            self.portfolio, self.market, self.settings, *rules, budget_rates=budget
-        )
-        pack = self.cached(("pack", rules, budget), lambda: Pack(workspace))
+        workspace = state.policy().workspace(self.portfolio, self.market, self.settings)
+        rules = workspace.limits, workspace.capital, workspace.shocks, workspace.budget_rates
+        pack = self.cached(("pack", rules), lambda: Pack(workspace))
         pack.progress = self.progress
         return pack
+
+    @cached_property
+    def history(self) -> DeskHistory:
+        """With the P&L that the prices at hand have made known."""
+        stored, prices = state.work().desk, state.prices()
+
+        def stamp() -> Hashable:
+            with stored.ledger() as ledger:
+                return stored.id, ledger.stamp()
+
+        try:
+            markets = self.market.digest, prices.market(state.policy().sources).digest
+            state.cached(("P&L", stamp(), markets), lambda: add_known_pnl(stored, prices), 0.1)
+        except (StoreError, DeletedError) as failure:
+            show.message("warning", f"The record may not be up to date. {failure}")
+        return state.cached(("history", stamp()), stored.history)
+
+    @cached_property
+    def standing(self) -> Standing:
+        work, history = state.work(), self.history
+        name, now = work.desk.name, self.pack.valuation
+        return self.cached(
+            ("standing", name, work.policy, history),
+            lambda: Standing(name, work.policy, history, now, work.desk.inputs),
+        )
 
     def introduce(self) -> None:
         """Say whose figures these are. An example is always marked as one."""
         line, example = show.plain(inputs_line(self.pack.valuation)), state.example()
         if example:
             line = f":blue-badge[:material/school: Example: {show.plain(example.title)}] {line}"
-        elif state.preset().workspace:
+        elif state.prices().workspace:
             line = f":violet-badge[:material/inventory_2: Workspace, with its own prices] {line}"
         if old := age_note(self.pack.valuation, date.today()):
             line += f" :orange-badge[:material/schedule: {old}]"
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(line, width="content")
-            if state.has_positions_set_aside():
+            if example and (own := visit.own_desks()):
                 st.button(
                     "Back to my positions",
                     type="tertiary",
                     icon=":material/undo:",
-                    help="The positions that were loaded before this example.",
-                    on_click=state.restore_own_positions,
+                    help=f"Open the desk {show.plain(own[0].name)}.",
+                    on_click=guarded(visit.open_desk, own[0]),
                 )

@@ -5,18 +5,23 @@ A deep link skips app.py, so each page enters the frame itself.
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import streamlit as st
 
-from risk_engine.errors import BadRowsError, RiskError
-from vardesk.ui.shell import show, sidebar, state
+from risk_engine.errors import BadRowsError, RiskError, StoreError
+from risk_engine.store.desks import DeletedError
+from risk_engine.types import Progress
+from vardesk import example_year
+from vardesk.ui.shell import header, recording, show, sidebar, state, visit
 from vardesk.ui.shell.desk import Desk
 
 _HERE = Path(__file__).parent
 PAGES = {
     "app.py": ("Overview", "dashboard"),
+    "pages/history.py": ("History", "history"),
+    "pages/desks.py": ("Desks and policy", "folder_managed"),
     "pages/portfolio.py": ("Portfolio", "table_view"),
     "pages/market_data.py": ("Market data", "database"),
     "pages/currency_var.py": ("Currency VaR", "currency_exchange"),
@@ -37,14 +42,16 @@ def page(title: str, own_settings: bool = False) -> Iterator[Desk]:
     st.set_page_config(page_title=f"{title} · VaR Desk", layout="wide", initial_sidebar_state=290)
     st.html(_HERE / "style.css")
     st.logo((_HERE / "logo.svg").read_text(encoding="utf-8"), size="large")
+    visit.begin()
     portfolio, market = state.portfolio(), state.market()
     with st.sidebar:
+        header.memory_note()
         _navigation()
         settings = sidebar.settings(market, measuring=not own_settings)
-    state.keep(settings=settings)
-    st.title(title, anchor=False)
+    _top(title)
     try:
         with show.progress() as progress:
+            _build_example(progress)
             yield Desk(portfolio, market, settings, progress)
     except RiskError as failure:
         if len(portfolio):
@@ -61,10 +68,34 @@ def page(title: str, own_settings: bool = False) -> Iterator[Desk]:
         )
 
 
+def _top(title: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title(title, anchor=False)
+        with suppress(StoreError, DeletedError):  # the notices below tell of it
+            header.picker()
+            recording.button()
+    # Always one element, so that a notice that comes or goes does not reset the widgets below.
+    with st.container(gap="xsmall"), show.section():
+        header.notices()
+        recording.question()
+        header.exploring()
+
+
+def _build_example(progress: Progress) -> None:
+    example, desk = state.example(), state.work().desk
+    if example and example.has_records and not example_year.is_built(desk):
+        example_year.build(desk, example.load(), progress)
+        st.rerun()
+
+
+def link(script: str, label: str, icon: str) -> None:
+    st.page_link(script, label=label, icon=f":material/{icon}:", query_params=visit.address())
+
+
 def _navigation() -> None:
     with st.container(gap="xsmall"):
         for script, (title, icon) in PAGES.items():
-            st.page_link(script, label=title, icon=f":material/{icon}:")
+            link(script, title, icon)
 
 
 def _offer_a_way_on(failure: RiskError) -> None:
@@ -73,13 +104,13 @@ def _offer_a_way_on(failure: RiskError) -> None:
     if not refused and len(portfolio):
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.page_link("pages/portfolio.py", label="Load or edit positions", icon=":material/edit:")
+        link("pages/portfolio.py", "Load or edit positions", "edit")
         if isinstance(failure, BadRowsError):
-            st.page_link("pages/market_data.py", label="Add market data", icon=":material/add:")
+            link("pages/market_data.py", "Add market data", "add")
             if len(failure.lines) < len(portfolio):
                 st.button(
                     "Leave these rows out",
                     help="Measure the rest. Every result will say that it covers part of the book.",
-                    on_click=state.set_portfolio,
-                    args=(portfolio.leaving_out(failure.lines), True),
+                    on_click=state.change,
+                    kwargs={"portfolio": portfolio.leaving_out(failure.lines)},
                 )

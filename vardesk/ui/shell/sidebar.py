@@ -45,16 +45,19 @@ def settings(market: Market, measuring: bool) -> Settings:
     values = {name: st.session_state[f"setting.{name}"] for name in asdict(Settings())}
     for name in _PERCENT_SETTINGS:
         values[name] = round(values[name] / 100, 12)
-    return Settings(**values)
+    drawn = st.session_state["drawn_settings"] = Settings(**values)
+    state.change(settings=drawn)
+    return drawn
 
 
 def _restore() -> None:
-    changes = state.take_changed_settings()
-    for name, default in asdict(Settings()).items():
-        key = f"setting.{name}"
-        if name in changes or key not in st.session_state:
-            value = changes.get(name, default)
-            st.session_state[key] = round(value * 100, 10) if name in _PERCENT_SETTINGS else value
+    """The controls follow the desk, if that was changed by anything but them."""
+    held = state.draft().settings
+    moved = st.session_state.get("drawn_settings", held) != held
+    for name, value in asdict(held).items():
+        if moved or f"setting.{name}" not in st.session_state:
+            shown = round(value * 100, 10) if name in _PERCENT_SETTINGS else value
+            st.session_state[f"setting.{name}"] = shown
 
 
 def _kept(name: str, help: str) -> dict[str, Any]:

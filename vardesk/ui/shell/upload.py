@@ -40,7 +40,7 @@ def upload_positions(key: str, base: str, profile: Profile | None) -> Import | N
 def paste_positions(key: str, base: str, profile: Profile | None) -> Import | None:
     text = st.text_area(
         "Cells from a spreadsheet",
-        key=key,
+        key=state.widget_key(key),
         placeholder="currency\tamount\nEUR\t1 250 000\nUSD\t-400 000",
         help="Copy the cells with their headings, paste them here and press Ctrl+Enter.",
     )
@@ -121,7 +121,8 @@ def _upload(
     several: bool = False,
 ) -> T | None:
     # No list of extensions: a file is known by its contents, and vendors name them freely.
-    given = st.file_uploader(label, key=key, help=help, accept_multiple_files=several)
+    widget = state.widget_key(key)
+    given = st.file_uploader(label, key=widget, help=help, accept_multiple_files=several)
     files = given if isinstance(given, list) else [given] if given else []
     if not files:
         reading.forget(key)
