@@ -15,10 +15,11 @@ WORKLOADS = (
     "simulation_error",
     "large_book",
     "gbm_study",
+    "desks",
     "cold_start",
     "controls",
 )
-_IN_A_SERVER = ("cold_start", "controls")
+_IN_A_SERVER = ("desks", "cold_start", "controls")
 
 
 def main() -> None:

@@ -1,7 +1,6 @@
 """Ten years of daily records: their size, the time to open History, and the cost of one more."""
 
 import os
-import shutil
 import statistics
 import subprocess
 import sys
@@ -91,17 +90,31 @@ def _history_seconds(home: Path) -> float:
     return statistics.median(times)
 
 
-def measure() -> list[Row]:
+def run() -> list[Row]:
     days, random = bundled_market("nbp").prices.index[-DAYS - TRIES :], np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as folder:
         home, file = Path(folder), Path(folder, "positions.csv")
         filling = _fill(home, days[:DAYS], random)
         megabytes, opening = (home / FILE_NAME).stat().st_size / 1e6, _history_seconds(home)
-        ratios = []
+        pairs = []
         for day in days[DAYS:]:
             positions(day, random).to_csv(file, index=False)
             book = file, "--as-of", day.date()
             recording = _command_seconds(home, "record", *book, "--desk", "Bank")
-            ratios.append(recording / _command_seconds(home, "var", *book))
-        shutil.copy(home / FILE_NAME, "/tmp/big.sqlite")
-    return [filling, megabytes, opening, ratios]
+            pairs.append((recording, _command_seconds(home, "var", *book)))
+    record, var = np.median(pairs, axis=0)
+    filled, tries = f"filled in {filling:.0f} s", f"median of {TRIES}"
+    size = f"{DAYS:,} records of {POSITIONS} positions"
+    return [
+        Row(size, f"{megabytes:.0f} MB", "–", "–", "100 MB", megabytes < 100, filled),
+        Row("History of those", f"{opening:.2f} s", "–", "–", "about 1 s", opening < 1.25, tries),
+        Row(
+            "`vardesk record` on them",
+            f"{record:.2f} s",
+            f"{var:.2f} s for `var`",
+            f"{record / var:.2f} times the time",
+            "1.5",
+            record <= 1.5 * var,
+            tries,
+        ),
+    ]
