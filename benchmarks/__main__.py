@@ -15,6 +15,7 @@ WORKLOADS = (
     "simulation_error",
     "large_book",
     "gbm_study",
+    "cash_flows",
     "desks",
     "cold_start",
     "controls",

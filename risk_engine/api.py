@@ -1,7 +1,7 @@
 """The functions behind `import risk_engine`: from files or tables to results."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import date
 from typing import Any, TypeAlias
 
@@ -17,7 +17,7 @@ from risk_engine.inputs.market import Market
 from risk_engine.inputs.portfolio import Portfolio
 from risk_engine.measures.var import VarResult, measure
 from risk_engine.pricing.valuation import value_book
-from risk_engine.settings import Settings, as_date
+from risk_engine.settings import Settings, as_date, trading_days
 from risk_engine.sources.load import load_market
 from risk_engine.sources.quality.review import needed_series
 from risk_engine.types import Progress, no_progress
@@ -28,7 +28,10 @@ MarketSource: TypeAlias = Market | Source | Sequence[Source]
 def value_at_risk(
     positions: Portfolio | Source, market: MarketSource = "nbp", **settings: Any
 ) -> VarResult:
-    """VaR and ES of a file, a DataFrame or a `Portfolio`. The keywords are those of `Settings`."""
+    """VaR and ES of a file, a DataFrame or a `Portfolio`. The keywords are those of `Settings`.
+
+    The `horizon` may also be a date.
+    """
     return measure(value_book(*_inputs(positions, market, settings)))
 
 
@@ -94,15 +97,29 @@ def market_for(
     )
 
 
+def horizon_until(
+    portfolio: Portfolio, market: Market, settings: Settings, until: date | None
+) -> Settings:
+    """With the horizon that runs from the as-of date to `until`, if that is given."""
+    if until is None:
+        return settings
+    return replace(
+        settings, horizon=trading_days(value_book(portfolio, market, settings).as_of, until)
+    )
+
+
 def _inputs(
     positions: Portfolio | Source, market: MarketSource, chosen: dict[str, Any]
 ) -> tuple[Portfolio, Market, Settings]:
     known = [each.name for each in fields(Settings)]
     if unknown := sorted(set(chosen) - set(known)):
         raise RiskError(f"There is no setting {unknown[0]!r}. The settings are {', '.join(known)}.")
+    until = (
+        as_date(chosen.pop("horizon")) if isinstance(chosen.get("horizon"), date | str) else None
+    )
     settings = Settings(**chosen)
     if not isinstance(positions, Portfolio):
         positions = read_positions(positions, base=settings.base)
     if not isinstance(market, Market):
         market = market_for(positions, market, settings.base)
-    return positions, market, settings
+    return positions, market, horizon_until(positions, market, settings, until)

@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from numbers import Integral, Real
 
 from risk_engine.errors import RiskError
@@ -96,6 +96,15 @@ class Settings:
 def fewest_outcomes(alpha: float) -> int:
     """How many scenarios it takes to reach the quantile at a tolerance level."""
     return math.ceil(round(1 / alpha - 1, 9))
+
+
+def trading_days(start: date, end: date) -> int:
+    """A horizon from its date: the weekdays of up to two weeks, and beyond that 250 days a year."""
+    days = (end - start).days
+    weekdays = sum((start + timedelta(day)).weekday() < 5 for day in range(1, min(days, 14) + 1))
+    if weekdays < 1:
+        raise RiskError(f"The horizon's date, {end}, must be a trading day or more after {start}.")
+    return weekdays if days <= 14 else max(weekdays, round(days * TRADING_DAYS / 365))
 
 
 def as_date(value: date | str | None) -> date | None:

@@ -55,6 +55,6 @@ def build(desk: StoredDesk, usual: Portfolio, progress: Progress) -> None:
 
 
 def _explanation(event: Event) -> str:
-    if event.use:
+    if not event.pnl_kind:
         return "Made up: a client's payment was covered late. Reported to the board."
     return "Made up: a market move. The positions and the rates were checked."

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from risk_engine.files.positions import written_out
+from risk_engine.inputs.portfolio import Portfolio
 from vardesk.tables import Kind, Table
 
 if TYPE_CHECKING:
@@ -31,6 +33,11 @@ def to_csv(frame: pd.DataFrame) -> str:
     for name in guarded.select_dtypes(exclude=["number", "datetime", "bool"]):
         guarded[name] = guarded[name].map(_guard)
     return guarded.to_csv(index=False, lineterminator="\n", date_format="%Y-%m-%d")
+
+
+def trades_csv(trades: pd.DataFrame) -> str:
+    """A portfolio's table as a file of positions, to be loaded beside the book."""
+    return to_csv(written_out(Portfolio(trades)))
 
 
 def _guard(cell: object) -> object:

@@ -23,6 +23,7 @@ class Example:
     kind: str = ""
     method: str = Settings.method
     has_records: bool = False
+    budget_rates: tuple[tuple[str, float], ...] = ()
 
     def load(self) -> Portfolio:
         return read_positions(FOLDER / self.file)
@@ -30,7 +31,13 @@ class Example:
     @property
     def policy(self) -> Policy:
         settings = Settings(method=self.method)
-        return Policy(kind=self.kind, settings=settings, limits=self.limits, capital=self.capital)
+        return Policy(
+            kind=self.kind,
+            settings=settings,
+            limits=self.limits,
+            capital=self.capital,
+            budget_rates=self.budget_rates,
+        )
 
     @property
     def settings(self) -> Settings:
@@ -45,7 +52,7 @@ EXAMPLES = {
     "exporter": Example(
         "Exporter with hedges",
         "Euro, dollar and sterling receivables, hedged in part with forwards and a collar.",
-        "exporter.csv",
+        "exporter_by_month.csv",
         date(2026, 10, 26),
         (
             _daily_limit("var", 100_000),
@@ -55,6 +62,13 @@ EXAMPLES = {
             ),
         ),
         kind="company",
+        budget_rates=(
+            ("EUR/PLN", 4.35),
+            ("USD/PLN", 3.85),
+            ("GBP/PLN", 5.15),
+            ("CZK/PLN", 0.18),
+            ("CHF/PLN", 4.75),
+        ),
     ),
     "bank": Example(
         "Small bank",

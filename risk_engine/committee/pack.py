@@ -11,6 +11,8 @@ from typing import TypeVar
 from risk_engine.backtest.review import Backtest, review
 from risk_engine.backtest.rolling import rolling_var
 from risk_engine.backtest.statistics.traffic_light import BASEL_DAYS
+from risk_engine.cashflow.at_risk import CashFlowResult, cash_flow_at_risk
+from risk_engine.cashflow.ladder import BandUse, band_uses
 from risk_engine.committee.capital import Capital
 from risk_engine.committee.limit_use import LimitUse, limit_use
 from risk_engine.committee.open_position import OpenPosition, open_position
@@ -84,9 +86,33 @@ class Pack:
             limit_use(limit.in_money(rules), self.valuation) for limit in self.workspace.limits
         )
 
+    @cached_property
+    def bands(self) -> tuple[BandUse, ...]:
+        """In the base that the policy has, since that decides which currencies are foreign."""
+        if not self.workspace.bands:
+            return ()
+        base = self.workspace.capital.terms_in(self.settings).base
+        return band_uses(
+            self.valuation.under(replace(self.settings, base=base)), self.workspace.bands
+        )
+
+    @property
+    def outside_bands(self) -> tuple[BandUse, ...]:
+        return tuple(use for use in self.bands if use.status != "within")
+
+    @cached_property
+    def cash_flows(self) -> CashFlowResult:
+        workspace = self.workspace
+        return cash_flow_at_risk(self.valuation, workspace.cash_flows, workspace.budget_rates)
+
+    @property
+    def has_dated_flows(self) -> bool:
+        table = self.valuation.portfolio.table
+        return bool(table.loc[table["type"] == "cash", "maturity"].notna().any())
+
     @property
     def breached(self) -> bool:
-        return any(use.status == "breach" for use in self.limits)
+        return bool(self.outside_bands) or any(use.status == "breach" for use in self.limits)
 
     @property
     def backtest(self) -> Backtest:

@@ -1,11 +1,12 @@
-"""Trades that are only thought of: their effect on VaR, and the best hedge in each currency."""
+"""Trades that are only thought of: their effect on VaR, and the best joint hedge."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from risk_engine.committee.least_notional import least_notional, round_lots
 from risk_engine.committee.open_position import currency_factors
 from risk_engine.errors import LINES_A_PART
 from risk_engine.inputs.portfolio import Portfolio, positions_table
@@ -14,9 +15,9 @@ from risk_engine.measures.outcomes import Revalued
 from risk_engine.measures.var import VarResult, measure
 from risk_engine.methods.registry import method_named
 from risk_engine.pricing.valuation import value_book, value_on
-from risk_engine.types import Floats, Progress, no_progress
+from risk_engine.types import Floats
 
-_HEDGE_MULTIPLES = np.array([0.2, 0.4, 0.6, 0.8, 0.9, 1.0, 1.1, 1.25])
+_HEDGE_MULTIPLES = np.array([0.25, 0.5, 0.75, 0.9, 1.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,41 +47,75 @@ def what_if(before: VarResult, changed: Portfolio) -> WhatIf:
     return WhatIf(before, measure(value_book(changed, before._valuation.market, settings)), changed)
 
 
-def best_hedges(result: VarResult, progress: Progress = no_progress) -> pd.DataFrame:
-    """For each currency alone, the spot trade that lowers VaR most.
+@dataclass(frozen=True, eq=False)
+class JointHedge:
+    """Spot trades that bring VaR to `var`. `reached` is False if a figure that was asked is missed.
 
-    VaR is measured anew at several multiples of the trade that makes the variance least, since
-    outside the normal law the two optima differ. Columns: `currency`, `exposure` and `value` in
-    the base, `amount` in the currency, and the `var` after the trade, lowest first.
+    trades: a portfolio's table. rows: each `currency` with its `exposure` and the trade's `value`
+    in the base, and the trade's `amount`.
+    """
+
+    rows: pd.DataFrame
+    trades: pd.DataFrame
+    var: float
+    reached: bool
+
+
+def best_hedge(result: VarResult, most_var: float | None = None) -> JointHedge:
+    """In all currencies at once, and in none beyond its open position.
+
+    With `most_var`, the least notional that reaches it. Otherwise the lowest VaR among closing
+    every position and some multiples of the trades that make the variance least.
     """
     valuation = result._valuation
-    factors, rows = currency_factors(valuation), []
-    for place, (currency, factor) in enumerate(factors.items()):
-        progress(place / len(factors), f"Hedging {currency}")
-        pnl, changes = _comovement(result, factor)
-        value = -float(pnl @ changes / (changes @ changes)) if changes.any() else 0.0
-        level = valuation.book.levels[factor]
-        trials = _var_after(result, currency, _HEDGE_MULTIPLES * value / level)
-        var, amount = min([(result.var, 0.0), *trials], key=lambda trial: trial[0])
-        rows.append((currency, valuation.delta[factor], amount, amount * level, var))
-    table = pd.DataFrame(rows, columns=["currency", "exposure", "amount", "value", "var"])
-    return table.sort_values("var", ignore_index=True)
+    factors = {
+        code: place for code, place in currency_factors(valuation).items() if valuation.delta[place]
+    }
+    places = list(factors.values())
+    exposures, levels = valuation.delta[places], valuation.book.levels[places]
+    room = -exposures / levels
+    units = positions_table({"currency": list(factors), "line": [0] * len(room)})
+    units = units.assign(type="cash", amount=1.0, id="Hedge in " + units["currency"])
+    var, (pnl, changes) = var_with(result, units), comovement(result)
+
+    def is_enough(shares: Floats) -> bool:
+        return most_var is not None and var(round_lots(shares, room)) <= most_var
+
+    gains = -exposures[:, None] * changes[places]
+    shares, reached = least_notional(pnl, gains, np.abs(exposures), is_enough)
+    if not reached:
+        tried = [0 * shares, np.ones(len(room)), *np.outer(_HEDGE_MULTIPLES, shares)]
+        shares = min(tried, key=lambda each: var(round_lots(each, room)))
+    amounts = round_lots(shares, room)
+    rows = {
+        "currency": list(factors),
+        "exposure": exposures,
+        "amount": amounts,
+        "value": amounts * levels,
+    }
+    trades = units.assign(amount=amounts)[amounts != 0]
+    return JointHedge(pd.DataFrame(rows), trades, var(amounts), reached or most_var is None)
 
 
-def _var_after(result: VarResult, currency: str, amounts: Floats) -> Iterator[tuple[float, float]]:
-    """All the trials join the book at once, and each is then measured without the others."""
-    before, held = result._valuation, np.arange(len(result._valuation.portfolio))
-    trades = positions_table({"amount": list(amounts), "line": [0] * len(amounts)})
-    joined = with_trades(before.portfolio, trades.assign(type="cash", currency=currency))
+def var_with(result: VarResult, trades: pd.DataFrame) -> Callable[[Floats], float]:
+    """VaR for any multiples of some trades in the book's own factors. They are priced only once."""
+    before, method = result._valuation, method_named(result.method)
+    joined = with_trades(before.portfolio, trades)
     after = value_on(joined, before.market, before.settings, before.history, before.day)
-    for row, amount in enumerate(amounts, start=len(held)):
-        yield var_today(after.part(np.append(held, row)), method_named(result.method)), amount
+    positions = after.book.positions
+
+    def var(multiples: Floats) -> float:
+        amounts = positions.amount * np.concatenate([np.ones(len(before.portfolio)), multiples])
+        book = replace(after.book, positions=replace(positions, amount=amounts))
+        return var_today(replace(after, book=book), method)
+
+    return var
 
 
-def _comovement(result: VarResult, factor: int) -> tuple[Floats, Floats]:
-    """Two vectors whose products are the (co)variances of the P&L and of a factor's change."""
+def comovement(result: VarResult) -> tuple[Floats, Floats]:
+    """The P&L and each factor's change as vectors, whose products are their covariances."""
     outcome = result._outcome
     if not isinstance(outcome, Revalued):
-        return outcome.b, outcome.axes[:, factor]
-    changes = outcome.scenarios.stretched[0, :, factor]
-    return outcome.pnl[0], changes - changes.mean()
+        return outcome.b, outcome.axes.T
+    changes = outcome.scenarios.stretched[0].T
+    return outcome.pnl[0] - outcome.pnl[0].mean(), changes - changes.mean(axis=1, keepdims=True)

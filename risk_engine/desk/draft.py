@@ -5,6 +5,7 @@ from typing import Any
 
 from risk_engine.desk.policy import Policy
 from risk_engine.desk.prices import OwnPrices
+from risk_engine.inputs.hedging import CashFlowTerms
 from risk_engine.inputs.market import Market
 from risk_engine.inputs.portfolio import Portfolio
 from risk_engine.inputs.workspace import Workspace
@@ -20,6 +21,7 @@ class Draft:
     settings: Settings = field(default_factory=Settings)
     sources: tuple[str, ...] = ("nbp",)
     comment: str = ""
+    cash_flows: CashFlowTerms = field(default_factory=CashFlowTerms)
 
     @property
     def market(self) -> Market:
@@ -47,4 +49,11 @@ class Draft:
         market = workspace.market
         added = {name: replace(market, proxies={})}
         prices = OwnPrices(added, market.names, market.repairs, market.proxies, workspace=name)
-        return cls(workspace.portfolio, prices, workspace.settings, (), workspace.comment)
+        return cls(
+            workspace.portfolio,
+            prices,
+            workspace.settings,
+            (),
+            workspace.comment,
+            workspace.cash_flows,
+        )

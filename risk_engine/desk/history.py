@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from itertools import pairwise, takewhile
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ import pandas as pd
 from risk_engine.backtest.review import Backtest, review_days
 from risk_engine.backtest.statistics.coverage import exceptions_of
 from risk_engine.backtest.statistics.traffic_light import ZONES
+from risk_engine.cashflow.ladder import BandUse
 from risk_engine.committee.limit_use import LimitUse
 from risk_engine.desk.record import Record
 from risk_engine.errors import list_some
@@ -31,7 +32,8 @@ _BASES = {
 class Event:
     """A breach of a limit, or an exception: a loss above the one-day VaR of the day `as_of`.
 
-    `subject` is what its explanation is kept under. `amount` is the loss, or what was used.
+    `subject` is what its explanation is kept under. `amount` is the loss, or what was used;
+    for a hedge ratio outside its `band`, that ratio in percent.
     """
 
     as_of: date
@@ -42,6 +44,7 @@ class Event:
     explanation: str
     use: LimitUse | None = None
     pnl_kind: PnlKind | None = None
+    band: BandUse | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,16 +155,23 @@ class DeskHistory:
     def log(self) -> tuple[Event, ...]:
         """Every breach and exception, the latest first."""
         events = [
-            self._event(record, use.limit.subject, use.used, use.limit.amount, use=use)
+            self._event(
+                record, use.limit.subject, use.used, use.limit.amount, use.limit.currency, use=use
+            )
             for record in self.records
             for use in record.figures.limits
             if use.status == "breach"
+        ]
+        events += [
+            self._event(record, use.subject, 100 * use.ratio, 100 * use.edge, "%", band=use)
+            for record in self.records
+            for use in record.figures.outside_bands
         ]
         var = np.array([record.figures.one_day_var for record in self.records])
         for kind in PNL_KINDS:
             pnl = np.array([self.pnl(record, kind) for record in self.records], dtype=float)
             events += [
-                self._event(self.records[day], EXCEPTION, -pnl[day], var[day], pnl_kind=kind)
+                self._event(self.records[day], EXCEPTION, -pnl[day], var[day], None, pnl_kind=kind)
                 for day in np.flatnonzero(exceptions_of(var, pnl))
             ]
         return tuple(sorted(events, key=lambda event: event.as_of, reverse=True))
@@ -172,10 +182,9 @@ class DeskHistory:
         subject: str,
         amount: float,
         allowed: float,
-        use: LimitUse | None = None,
-        pnl_kind: PnlKind | None = None,
+        unit: str | None,
+        **about: Any,
     ) -> Event:
-        currency = (use and use.limit.currency) or record.policy.settings.base
+        figures = float(amount), float(allowed), unit or record.policy.settings.base
         explanation = self.notes.get((record.as_of, subject), "")
-        figures = float(amount), float(allowed), currency
-        return Event(record.as_of, subject, *figures, explanation, use, pnl_kind)
+        return Event(record.as_of, subject, *figures, explanation, **about)

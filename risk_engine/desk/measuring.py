@@ -78,6 +78,7 @@ class OfficialDay:
             limits=pack.limits,
             warnings=tuple(dict.fromkeys(pack.warnings)),
             assumptions=result.assumptions,
+            outside_bands=pack.outside_bands,
         )
 
 

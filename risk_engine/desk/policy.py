@@ -6,6 +6,7 @@ from functools import cached_property
 from risk_engine.errors import RiskError
 from risk_engine.files.profile import Profile
 from risk_engine.inputs.capital_rules import CapitalRules
+from risk_engine.inputs.hedging import HedgeBand
 from risk_engine.inputs.limits import Limit
 from risk_engine.inputs.market import Market
 from risk_engine.inputs.portfolio import Portfolio
@@ -31,6 +32,7 @@ class Policy:
     capital: CapitalRules = field(default_factory=CapitalRules)
     shocks: tuple[Shock, ...] = ()
     budget_rates: tuple[tuple[str, float], ...] = ()
+    bands: tuple[HedgeBand, ...] = ()
     profile: Profile = field(default_factory=Profile)
 
     def __post_init__(self) -> None:
@@ -57,7 +59,9 @@ class Policy:
         """Limits and capital stay in the policy's terms, whatever `settings` are."""
         capital = self.capital.set_in(self.settings)
         rules = self.limits, capital, self.shocks
-        return Workspace(portfolio, market, settings, *rules, comment, self.budget_rates)
+        return Workspace(
+            portfolio, market, settings, *rules, comment, self.budget_rates, self.bands
+        )
 
     def taking(self, workspace: Workspace) -> "Policy":
         """With the settings and rules of a workspace."""
@@ -68,4 +72,5 @@ class Policy:
             capital=workspace.capital,
             shocks=workspace.shocks,
             budget_rates=workspace.budget_rates,
+            bands=workspace.bands,
         )

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from risk_engine.errors import RiskError
 from risk_engine.inputs.bundled import SOURCE_NAMES
-from risk_engine.inputs.market import Market, combine
+from risk_engine.inputs.market import Market, combine, with_curves
 from risk_engine.inputs.repairs import Repair
 from risk_engine.sources.load import load_market
 from risk_engine.sources.renaming import renamed
@@ -17,7 +17,8 @@ from risk_engine.sources.renaming import renamed
 class OwnPrices:
     """A name, a repair or a proxy that does not fit the prices waits until it does.
 
-    added: uploads, downloads and typed rates by name. The first to have a series gives it.
+    typed: the desk's small table of rates and volatilities, for the curves that no file gives.
+    added: uploads and downloads by name. The first to have a series gives it.
     workspace: the one of them that came with a workspace, and holds a copy of a bank's rates.
     """
 
@@ -26,6 +27,7 @@ class OwnPrices:
     repairs: tuple[Repair, ...] = ()
     proxies: Mapping[str, str] = field(default_factory=dict)
     workspace: str = ""
+    typed: Market = field(default_factory=Market)
 
     def market(self, sources: Sequence[str]) -> Market:
         """Joined with the rates of the banks among `sources`. It uses no network."""
@@ -33,7 +35,7 @@ class OwnPrices:
         official = load_market(banks) if banks else None
         if banks not in self._markets or self._markets[banks][0] is not official:
             parts = [*map(self._named, self.added.values()), *filter(None, [official])]
-            joined = combine(parts).with_earlier_repairs(self.repairs)
+            joined = with_curves(combine(parts), self.typed).with_earlier_repairs(self.repairs)
             for name, proxy in self.proxies.items():
                 with suppress(RiskError):
                     joined = joined.with_proxies({name: proxy})

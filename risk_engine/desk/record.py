@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from risk_engine.cashflow.ladder import BandUse
 from risk_engine.committee.limit_use import LimitUse
 from risk_engine.desk.policy import Policy
 from risk_engine.measures.intervals import Interval
@@ -26,6 +27,7 @@ class Figures:
     limits: tuple[LimitUse, ...]
     warnings: tuple[str, ...]
     assumptions: tuple[str, ...]
+    outside_bands: tuple[BandUse, ...]
 
     @property
     def limit_use(self) -> float | None:
@@ -34,7 +36,7 @@ class Figures:
 
     @property
     def breached(self) -> bool:
-        return any(use.status == "breach" for use in self.limits)
+        return bool(self.outside_bands) or any(use.status == "breach" for use in self.limits)
 
 
 @dataclass(frozen=True)

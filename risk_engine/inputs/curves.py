@@ -81,11 +81,14 @@ class Curve:
         ]
 
     def _factor(self, tenor: float) -> Factor:
-        months = round(tenor * 12)
-        whole = months > 0 and abs(tenor * 12 - months) < 1e-6
-        label = f"{months}M" if whole else f"{tenor * 365:.0f}D"
-        name = f"{self.name} {self.kind} {label}"
+        name = f"{self.name} {self.kind} {tenor_label(tenor)}"
         return Factor(name, "volatility" if self.kind == "volatility" else "rate")
+
+
+def tenor_label(tenor: float) -> str:
+    months = round(tenor * 12)
+    whole = months > 0 and abs(tenor * 12 - months) < 1e-6
+    return f"{months}M" if whole else f"{tenor * 365:.0f}D"
 
 
 def find_curve(market: Market, name: str, kind: str) -> Curve | None:

@@ -245,6 +245,17 @@ def combine(markets: Sequence[Market]) -> Market:
     )
 
 
+def with_curves(market: Market, fallback: Market) -> Market:
+    """With each whole curve of `fallback` that the market has no point of."""
+    own, offered = (
+        pd.MultiIndex.from_frame(each.curves[["name", "kind"]]) for each in (market, fallback)
+    )
+    if (added := fallback.curves[~offered.isin(own)]).empty:
+        return market
+    tables = [table for table in (market.curves, added) if len(table)]
+    return replace(market, curves=pd.concat(tables, ignore_index=True))
+
+
 def _offers(market: Market, held: Sequence[str]) -> Iterator[tuple[str, pd.Series, str]]:
     """Its series with their sources, and any pair already `held` that it can derive."""
     for name in held:

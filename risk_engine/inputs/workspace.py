@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from risk_engine.inputs.capital_rules import CapitalRules
+from risk_engine.inputs.hedging import CashFlowTerms, HedgeBand
 from risk_engine.inputs.limits import Limit
 from risk_engine.inputs.market import Market
 from risk_engine.inputs.portfolio import Portfolio
@@ -20,3 +21,5 @@ class Workspace:
     shocks: tuple[Shock, ...] = ()
     comment: str = ""
     budget_rates: tuple[tuple[str, float], ...] = ()  # a pair, and its rate
+    bands: tuple[HedgeBand, ...] = ()
+    cash_flows: CashFlowTerms = field(default_factory=CashFlowTerms)

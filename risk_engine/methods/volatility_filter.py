@@ -52,18 +52,32 @@ def horizon_multiples(series: Floats, scales: Floats, periods: int, tilted: bool
     day only up to five deviations, and at 0.93 of its size, since a sum has thinner tails.
     """
     pnl = _in_own_unit(series)[0]
+    tomorrow, later = _tomorrow_and_later(pnl, periods, tilted)
+    squares = np.maximum((pnl * scales) ** 2 / LARGEST_USUAL**2, tomorrow)
+    return np.sqrt(1 + _THINNING**2 * later / squares)
+
+
+def variances_ahead(series: Floats, times: Floats) -> Floats:
+    """(series, times): the variance of the sum up to so many days ahead, over tomorrow's.
+
+    After the first day it returns to its level, and thins, as in `horizon_multiples`.
+    """
+    tomorrow, later = _tomorrow_and_later(_in_own_unit(series)[0], np.maximum(times, 1), False)
+    return np.minimum(times, 1) + _THINNING**2 * later / tomorrow
+
+
+def _tomorrow_and_later(pnl: Floats, periods: Floats | int, tilted: bool) -> tuple[Floats, Floats]:
+    """The variance of the first of so many days, and that of all the others together."""
     level = usual_variance(pnl)
     tomorrow, usual = (
         _variances(each, each * each, tilted)[:, -1:] for each in (pnl, clipped(pnl, LARGEST_USUAL))
     )
 
-    def fading(decay: float) -> float:
+    def fading(decay: float) -> Floats | float:
         return decay * (1 - decay ** (periods - 1)) / (1 - decay)
 
     later = (periods - 1) * level + (usual - level) * fading(_SLOW_DECAY)
-    later += np.maximum(tomorrow - usual, 0) * fading(_FAST_DECAY)
-    squares = np.maximum((pnl * scales) ** 2 / LARGEST_USUAL**2, tomorrow)
-    return np.sqrt(1 + _THINNING**2 * later / squares)
+    return tomorrow, later + np.maximum(tomorrow - usual, 0) * fading(_FAST_DECAY)
 
 
 def squared_weights() -> float:

@@ -1,6 +1,6 @@
 """Resolve a table of positions against the market of one day, or say which rows cannot be."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,14 @@ from risk_engine.types import Bools, Floats, Ints
 _POINT = 0.01
 
 
+@dataclass(frozen=True)
+class Lacking:
+    """The name and kind of each curve that contracts had to do without, and the warnings of it."""
+
+    curves: tuple[tuple[str, str], ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
 def build_book(
     rows: pd.DataFrame,
     held: Portfolio,
@@ -28,7 +36,7 @@ def build_book(
     history: History,
     day: int,
     settings: Settings,
-) -> tuple[Book, list[str]]:
+) -> tuple[Book, list[str], Lacking]:
     """The book on `day` of `history`, with warnings. `rows` come from `needs.described`."""
     book, inputs = _resolved(rows, market, history, day, settings)
     problems, warnings = check_contracts(rows, book, history.date(day), settings)
@@ -40,7 +48,9 @@ def build_book(
                 f"A historical volatility of {underlying} cannot be taken from {count} daily "
                 f"returns. Type its volatility, or add older prices."
             )
-    return book, list(dict.fromkeys(inputs.warnings + inputs.undiscounted(book) + warnings))
+    undiscounted = inputs.undiscounted(book)
+    lacking = Lacking(tuple(inputs.lacking), (*inputs.stand_in_warnings, *undiscounted))
+    return book, list(dict.fromkeys(inputs.warnings + undiscounted + warnings)), lacking
 
 
 def unchecked_book(
@@ -56,6 +66,7 @@ def _resolved(
     rows: pd.DataFrame, market: Market, history: History, day: int, settings: Settings
 ) -> tuple[Book, "_Inputs"]:
     years = ((rows["maturity"] - history.dates[day]).dt.days / 365).fillna(0).to_numpy()
+    years = years * (rows["type"] != "cash").to_numpy()  # cash is not discounted, and cannot expire
     inputs = _Inputs(rows, years, history, day, settings)
     for column, curve_name, curve, places in curve_users(rows, market):
         inputs.resolve(column, curve_name, curve, places)
@@ -109,7 +120,8 @@ class _Inputs:
         self.values = np.zeros((len(rows), len(INPUTS)))
         self.links = np.full((len(rows), len(INPUTS), 2), BASE)
         self.weights = np.zeros((len(rows), len(INPUTS), 2))
-        self._lacking: dict[str, None] = {}
+        self.lacking: dict[tuple[str, str], None] = {}
+        self.stand_in_warnings: list[str] = []
         self._taken_as_zero = np.zeros((len(rows), len(INPUTS)), dtype=bool)
         self.warnings: list[str] = []
         self.returns_found: dict[str, int] = {}  # behind each historical volatility
@@ -129,9 +141,11 @@ class _Inputs:
                 blank = np.isnan(values)
         if blank.any() and column == "volatility":
             values[blank] = self._historical_volatility(name, places[blank])
+            self.lacking[name, "volatility"] = None
+            self.stand_in_warnings.append(self.warnings[-1])
         elif blank.any():
             is_rate = column == "rate" or self._rows["on_currency"].iloc[places[0]]
-            self._lacking[f"{name} {'interest rate' if is_rate else 'dividend yield'}"] = None
+            self.lacking[name, "rate" if is_rate else "yield"] = None
             values[blank], self._taken_as_zero[places[blank], place] = 0.0, True
         self.values[places, place] = values
 
@@ -158,14 +172,15 @@ class _Inputs:
 
     def undiscounted(self, book: Book) -> list[str]:
         """One warning for all the rates that were taken as zero, with what that can cost."""
-        if not self._lacking:
+        words = {"rate": "interest rate", "yield": "dividend yield"}
+        if not (names := [f"{name} {words[kind]}" for name, kind in self.lacking if kind in words]):
             return []
         slopes = np.column_stack([book.greeks.rho, book.greeks.yield_rho])
         lacks, rows = self._taken_as_zero[:, 1:], self._taken_as_zero.any(axis=1)
         value = _POINT * np.abs(slopes * lacks).sum()
         exposure = _POINT * self._years[rows].max()
         return [
-            f"There is no {list_some(self._lacking)}, so zero is used and these contracts are not "
+            f"There is no {list_some(names)}, so zero is used and these contracts are not "
             f"discounted: line {list_some(self._rows['place'].to_numpy()[rows])}. Each percentage "
             f"point that is missing can move the book's value by up to {value:,.0f} "
             f"{self._settings.base}, and a contract's legs by up to {exposure:.1%}. Type the "

@@ -12,7 +12,7 @@ from risk_engine.inputs.market import Market, is_pair
 from risk_engine.inputs.portfolio import Portfolio
 from risk_engine.pricing import needs
 from risk_engine.pricing.book import Book
-from risk_engine.pricing.builder import build_book, unchecked_book
+from risk_engine.pricing.builder import Lacking, build_book, unchecked_book
 from risk_engine.pricing.calendar import MOST_SHARE_STOOD_IN, FactorPrices, align, on_weekdays
 from risk_engine.pricing.history import LONGEST_GAP_DAYS, MOST_DAYS_FILLED, History
 from risk_engine.pricing.materiality import holds_base, risk_shares, without_negligible
@@ -35,6 +35,7 @@ class Valuation:
     book: Book
     rows: pd.DataFrame  # the portfolio's table, from `needs.described`
     warnings: tuple[str, ...]
+    lacking: Lacking
 
     @property
     def as_of(self) -> date:
@@ -208,7 +209,7 @@ def value_on(
     """Value a single book on a day of a history that has all of its factors."""
     if rows is None:
         rows = needs.described(held, settings.base)
-    book, warnings = build_book(rows, held, market, history, day, settings)
+    book, warnings, lacking = build_book(rows, held, market, history, day, settings)
     return Valuation(
         held,
         market,
@@ -218,6 +219,7 @@ def value_on(
         book,
         rows,
         (*held.warnings, *market.warnings, *warnings),
+        lacking,
     )
 
 

@@ -3,15 +3,17 @@
 import base64
 import json
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import asdict, astuple, replace
 from datetime import date, datetime
 from typing import Any
 
+from risk_engine.cashflow.ladder import BandUse
 from risk_engine.committee.limit_use import LimitUse
 from risk_engine.desk.policy import Policy
 from risk_engine.desk.prices import OwnPrices
 from risk_engine.desk.record import Figures, NextDay, Record
 from risk_engine.files.profile import open_profile
+from risk_engine.inputs.hedging import CashFlowTerms, HedgeBand
 from risk_engine.inputs.market import Market
 from risk_engine.measures.intervals import Interval
 from risk_engine.settings import Settings
@@ -45,6 +47,7 @@ def _saved_prices(prices: OwnPrices) -> Document:
         "repairs": list(map(documents.saved_repair, prices.repairs)),
         "proxies": dict(prices.proxies),
         "workspace": prices.workspace,
+        "typed": _saved_market(prices.typed),
     }
 
 
@@ -55,6 +58,7 @@ def _opened_prices(saved: Document) -> OwnPrices:
         tuple(map(documents.opened_repair, saved["repairs"])),
         saved["proxies"],
         saved["workspace"],
+        _opened_market(saved["typed"]) if "typed" in saved else Market(),
     )
 
 
@@ -65,6 +69,7 @@ DRAFT_PARTS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
     "settings": (documents.saved_settings, lambda saved: Settings(**saved)),
     "sources": (list, tuple),
     "comment": (str, str),
+    "cash_flows": (documents.saved_cash_flows, lambda saved: CashFlowTerms(**saved)),
 }
 
 
@@ -78,6 +83,7 @@ def saved_policy(policy: Policy) -> Document:
         "capital": asdict(policy.capital),
         "shocks": list(map(documents.saved_shock, policy.shocks)),
         "budget_rates": policy.budget_rates,
+        "bands": list(map(astuple, policy.bands)),
         "profile": json.loads(policy.profile.to_bytes()),
     }
 
@@ -92,6 +98,7 @@ def opened_policy(saved: Document) -> Policy:
         capital=documents.opened_capital(saved["capital"]),
         shocks=tuple(map(documents.opened_shock, saved["shocks"])),
         budget_rates=documents.opened_budget_rates(saved["budget_rates"]),
+        bands=documents.opened_bands(saved.get("bands", ())),
         profile=open_profile(json.dumps(saved["profile"]).encode(), "The desk's profile"),
     )
 
@@ -119,6 +126,10 @@ def opened_record(
         "limits": tuple(
             LimitUse(limit, used, empty)
             for limit, (used, empty) in zip(policy.limits_in_money, figures["limits"], strict=True)
+        ),
+        "outside_bands": tuple(
+            BandUse(**use | {"band": HedgeBand(**use["band"])})
+            for use in figures.get("outside_bands", ())
         ),
         "warnings": tuple(figures["warnings"]),
         "assumptions": tuple(figures["assumptions"]),

@@ -59,6 +59,7 @@ class StoredDesk:
             parts = {
                 part: DRAFT_PARTS[part][1](unpacked(content))
                 for part, content in ledger.connection.execute(query, (self.id,))
+                if part in DRAFT_PARTS
             }
             return Draft(**parts), ledger.policy(ledger.policy_version()), _stamps(ledger)
 
@@ -106,7 +107,8 @@ class StoredDesk:
 
 
 def _stamps(ledger: Ledger) -> Stamps:
-    return dict(
+    """A part that a later release added has none until it is first saved."""
+    return dict.fromkeys(DRAFT_PARTS, "") | dict(
         ledger.connection.execute(
             "SELECT part, stamp FROM drafts WHERE desk = :desk UNION ALL SELECT * FROM (SELECT"
             " :policy, stamp FROM policies WHERE desk = :desk ORDER BY version DESC LIMIT 1)",

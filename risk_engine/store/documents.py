@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from risk_engine.inputs.capital_rules import CapitalRules
+from risk_engine.inputs.hedging import CashFlowTerms, HedgeBand
 from risk_engine.inputs.limits import Limit
 from risk_engine.inputs.market import CURVE_COLUMNS, Market
 from risk_engine.inputs.portfolio import Portfolio, positions_table
@@ -82,6 +83,16 @@ def opened_shock(saved: Document) -> Shock:
 
 def opened_budget_rates(saved: list[list[Any]]) -> tuple[tuple[str, float], ...]:
     return tuple((pair, float(rate)) for pair, rate in saved)
+
+
+def saved_cash_flows(terms: CashFlowTerms) -> Document:
+    """Empty for the usual terms."""
+    usual = terms == CashFlowTerms()
+    return {} if usual else asdict(terms) | {"until": terms.until and terms.until.isoformat()}
+
+
+def opened_bands(saved: list[list[Any]]) -> tuple[HedgeBand, ...]:
+    return tuple(HedgeBand(*band) for band in saved)
 
 
 def saved_market_details(market: Market) -> Document:

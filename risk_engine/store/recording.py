@@ -130,7 +130,8 @@ def differences(record: Record, official: OfficialDay) -> list[str]:
     if "positions" in differing:  # other positions use other prices as a matter of course
         differing = [part for part in differing if part != "prices"]
     rules = [
-        (each.settings, each.limits, each.capital) for each in (record.policy, official.policy)
+        (each.settings, each.limits, each.capital, each.bands)
+        for each in (record.policy, official.policy)
     ]
     return differing + ["policy"] * (rules[0] != rules[1])
 

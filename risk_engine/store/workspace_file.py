@@ -3,13 +3,13 @@
 The file is JSON. A release that changes its shape raises `FORMAT_VERSION` and goes on reading
 every earlier version. Version 2 adds the terms of limits and capital, a typed scaling of 1, how the
 positions were read, budget rates, and what the user said about prices. Version 3 adds limits that
-are a share of own funds.
+are a share of own funds, hedge bands and the terms of cash flow at risk.
 Each leaves out whatever the one before implies, so the same inputs keep their fingerprint.
 """
 
 import hashlib
 import json
-from dataclasses import asdict, replace
+from dataclasses import asdict, astuple, replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -17,6 +17,7 @@ import pandas as pd
 
 from risk_engine.errors import RiskError
 from risk_engine.inputs.capital_rules import CapitalRules
+from risk_engine.inputs.hedging import CashFlowTerms
 from risk_engine.inputs.limits import Limit
 from risk_engine.inputs.workspace import Workspace
 from risk_engine.settings import Settings
@@ -46,7 +47,11 @@ def _inputs(workspace: Workspace) -> dict[str, Any]:
             "prices": documents.saved_columns(market.prices),
             **documents.saved_market_details(market),
         },
-        **documents.if_any(budget_rates=workspace.budget_rates),
+        **documents.if_any(
+            budget_rates=workspace.budget_rates,
+            bands=list(map(astuple, workspace.bands)),
+            cash_flows=documents.saved_cash_flows(workspace.cash_flows),
+        ),
     }
 
 
@@ -132,6 +137,8 @@ def _from_inputs(inputs: dict[str, Any], comment: str) -> Workspace:
         tuple(map(documents.opened_shock, inputs["shocks"])),
         comment,
         documents.opened_budget_rates(inputs.get("budget_rates", ())),
+        documents.opened_bands(inputs.get("bands", ())),
+        CashFlowTerms(**inputs.get("cash_flows", {})),
     )
 
 

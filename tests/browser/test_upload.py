@@ -3,6 +3,8 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from benchmarks.browser import settle
+from risk_engine import read_positions
+from tests.browser.test_dashboard import go
 
 expect.set_options(timeout=60_000)
 CASES = Path(__file__).parents[1] / "risk_engine" / "files" / "cases"
@@ -89,3 +91,56 @@ def test_a_treasurers_workbook_goes_from_questions_through_the_check_to_its_var(
     settle(tomorrow)
     tomorrow.get_by_test_id("stSidebar").get_by_role("link", name="Overview").click()
     expect(tomorrow.get_by_text("treasurer.xlsx, 16 positions")).to_be_visible()
+
+
+def test_a_treasurers_workbook_gives_all_three_answers_with_nothing_retyped(visit, tmp_path):
+    page = visit("portfolio")
+    page.locator("input[type=file]").first.set_input_files(CASES / "treasurer.xlsx")
+    for answer in (
+        "We buy EUR on the near date",
+        "Short: sold, or owed by us",
+        "Use its budget rates",
+    ):
+        page.get_by_text(answer).first.click()
+        settle(page)
+    page.get_by_role("button", name="Load these positions").click()
+    expect(page.get_by_text("In use: treasurer.xlsx")).to_be_visible()
+    go(page, "Cash flows")
+    main = page.get_by_test_id("stMain")
+    expect(main).to_contain_text("Budget 12,730,000 PLN")
+    expect(main.get_by_role("row").filter(has_text="2029-06-29")).to_contain_text("−1,200,000")
+    page.get_by_role("button", name="Year-end").first.click()
+    expect(main).to_contain_text("Budget 5,435,000 PLN")
+    expect(page.get_by_test_id("stMetric").first).to_contain_text("to 2026-12-31")
+    page.get_by_role("button", name="Twelve months").first.click()
+    settle(page)
+
+    main.get_by_text("What is hedged").click()
+    expect(main.get_by_role("row").filter(has_text="2026-11").first).to_contain_text("62.50%")
+
+    main.get_by_text("What to hedge").click()
+    expect(main.get_by_role("row").filter(has_text="2026-11-30").first).to_contain_text("140,000")
+    expect(main.get_by_role("row").filter(has_text="Zero-cost collar")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the trades").first.click()
+    download.value.save_as(tmp_path / "hedges.csv")
+    assert len(read_positions(tmp_path / "hedges.csv")) == 7
+    page.get_by_role("button", name="Try in what-if").first.click()
+    expect(page.get_by_test_id("stMetric").nth(1)).to_contain_text("VaR after")
+
+
+def test_missing_rates_are_typed_where_they_are_missed(visit, examples):
+    page = visit("portfolio")
+    upload(page, (examples / "ladder.csv").read_text())
+    page.get_by_role("button", name="Load these positions").click()
+    expect(page.get_by_text("In use: book.csv")).to_be_visible()
+    go(page, "Overview")
+    main = page.get_by_test_id("stMain")
+    expect(main).to_contain_text("not discounted")
+    page.get_by_role("button", name="Type the missing rates").first.click()
+    for code, rate in (("PLN", "4"), ("EUR", "3M 2,0; 1Y 2,15"), ("USD", "3.8")):
+        page.get_by_role("textbox", name=f"{code} interest rate").fill(rate)
+    page.get_by_role("button", name="Keep the rates").last.click(delay=120)
+    expect(main).not_to_contain_text("not discounted")
+    go(page, "Cash flows")
+    expect(main).to_contain_text("centred on their forwards")

@@ -6,7 +6,7 @@ import pytest
 
 from risk_engine import read_positions
 from vardesk.resources import HOME
-from vardesk.ui import backtesting, currency_var, stress, what_if
+from vardesk.ui import backtesting, cash_flows, currency_var, desks, stress, what_if
 from vardesk.ui.options import contracts
 from vardesk.ui.shell import frame
 
@@ -21,6 +21,8 @@ VIEWS = {
     ],
     "pages/backtesting.py": [{"backtesting.view": name} for name in backtesting.VIEWS],
     "pages/what_if.py": [{"what_if.view": name} for name in what_if.VIEWS],
+    "pages/cash_flows.py": [{"cash_flows.view": name} for name in cash_flows.VIEWS],
+    "pages/desks.py": [{"desks.view": name} for name in desks.VIEWS],
     "pages/stress.py": [{"stress.view": name} for name in stress.VIEWS],
     "pages/limits.py": [{"limits.view": name} for name in ("Limits", "Open position", "Capital")],
 }

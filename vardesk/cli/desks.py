@@ -46,7 +46,7 @@ def desks_from(options: argparse.Namespace) -> Desks:
 def policy_from(options: argparse.Namespace, policy: Policy, is_first: bool) -> Policy:
     """Changed by the flags that were given. At first, naming only files means no bank's rates."""
     settings = settings_from(options, policy.settings)
-    rules = policy.limits, policy.capital, policy.shocks, "", policy.budget_rates
+    rules = policy.limits, policy.capital, policy.shocks, "", policy.budget_rates, policy.bands
     given = inputs.with_rule_flags(Workspace(no_positions(""), Market(), settings, *rules), options)
     named = [name.lower() for name in options.market or ()]
     services = tuple(dict.fromkeys(name for name in named if name in SERVICES))

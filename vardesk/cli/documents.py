@@ -4,8 +4,13 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
+import pandas as pd
+
 from risk_engine.backtest.review import Backtest, MethodBacktest
+from risk_engine.cashflow.at_risk import CashFlowResult, Spread
+from risk_engine.cashflow.ladder import BandUse
 from risk_engine.committee.capital import regime_on
+from risk_engine.committee.hedges import Proposal
 from risk_engine.committee.limit_use import LimitUse
 from risk_engine.committee.pack import Pack, attempt
 from risk_engine.desk.history import COMMENT, DeskHistory
@@ -38,6 +43,54 @@ def _limit(use: LimitUse) -> Document:
     return asdict(use.limit) | {"used": use.used, "status": use.status}
 
 
+def _band(use: BandUse) -> Document:
+    return asdict(use) | {"status": use.status}
+
+
+def _rows(table: pd.DataFrame) -> list[Document]:
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def cash_flow_document(result: CashFlowResult, bands: tuple[BandUse, ...]) -> Document:
+    return {
+        "as_of": result.as_of,
+        "until": result.until,
+        "base": result.base,
+        "method": result.terms.method,
+        "confidence": result.terms.confidence,
+        **_spread(result.hedged),
+        "cfar_error": result.cfar_error,
+        "budget": result.budget,
+        "budget_shortfall": result.budget_shortfall,
+        "unhedged": _spread(result.unhedged),
+        "ladder": _rows(result.ladder),
+        "split": _rows(result.split),
+        "later": _rows(result.later),
+        "bands": list(map(_band, bands)),
+        "notes": result.notes,
+        "warnings": result.warnings,
+    }
+
+
+def _spread(spread: Spread) -> Document:
+    return asdict(spread) | {"cfar": spread.cfar}
+
+
+def proposal_document(proposal: Proposal) -> Document:
+    return {
+        "goal": asdict(proposal.goal),
+        "reached": proposal.reached,
+        "forwards": _rows(proposal.forwards),
+        "var_before": proposal.var_before.var,
+        "var_after": proposal.var_after,
+        "strategies": [
+            {"name": each.name, "premium": each.premium, **_spread(each.spread)}
+            for each in proposal.strategies
+        ],
+        "notes": proposal.notes,
+    }
+
+
 def record_document(record: Record, history: DeskHistory) -> Document:
     """`pnl` and `actual_pnl` are from `as_of` to `pnl_until`, the next market day."""
     figures, settings = record.figures, record.policy.settings
@@ -54,6 +107,7 @@ def record_document(record: Record, history: DeskHistory) -> Document:
         "open_position": figures.open_position,
         **{name: getattr(settings, name) for name in ("base", "method", "confidence", "horizon")},
         "limits": list(map(_limit, figures.limits)),
+        "outside_bands": list(map(_band, figures.outside_bands)),
         "filled_in": record.filled_in,
         "reason": record.reason,
         "comment": history.notes.get((record.as_of, COMMENT), ""),
@@ -68,8 +122,9 @@ def history_document(history: DeskHistory) -> Document:
     events = [
         {
             "as_of": event.as_of,
-            "kind": "breach" if event.use else "exception",
+            "kind": "exception" if event.pnl_kind else "breach",
             "limit": event.use and _limit(event.use),
+            "band": event.band and _band(event.band),
             "pnl_kind": event.pnl_kind,
             **{name: getattr(event, name) for name in ("amount", "allowed", "currency")},
             "explanation": event.explanation,
@@ -116,12 +171,11 @@ def _result(result: VarResult) -> Document:
 
 
 def contributions_document(parts: Contributions) -> Document:
-    table = parts.table
     return {
         "by": parts.by,
         "method": parts.result.method,
         "diversification_benefit": parts.diversification_benefit,
-        "rows": table.astype(object).where(table.notna(), None).to_dict("records"),
+        "rows": _rows(parts.table),
     }
 
 

@@ -51,7 +51,7 @@ def print_offers(found: Import, base: str) -> None:
             f"--budget {pair.removesuffix('/' + base)}={rate:g}"
             for pair, rate in offers.budget_rates
         )
-        _note(f"The file gives budget rates. Keep them in a workspace with {flags}.")
+        _note(f"The file gives budget rates. Use them with {flags}.")
 
 
 def _note(sentence: str) -> None:

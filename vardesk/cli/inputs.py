@@ -5,11 +5,14 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
+from risk_engine.api import horizon_until
 from risk_engine.errors import AmbiguityError, BadRowsError, RiskError
 from risk_engine.files.limits import read_limits
 from risk_engine.files.options import ReadOptions
+from risk_engine.inputs.hedging import HedgeBand, in_order
 from risk_engine.inputs.limits import Limit
 from risk_engine.inputs.market import Market
 from risk_engine.inputs.workspace import Workspace
@@ -30,8 +33,12 @@ _CAPITAL_FLAGS = {
 
 
 def add_book_options(
-    parser: argparse.ArgumentParser, other: str = "a workspace", optional: bool = False
+    parser: argparse.ArgumentParser,
+    of_desk: bool = False,
+    optional: bool = False,
+    methods: bool = True,
 ) -> None:
+    other = "a folder of daily files" if of_desk else "a workspace"
     parser.add_argument(
         "positions",
         nargs="*" if optional else "+",
@@ -39,8 +46,9 @@ def add_book_options(
         help=f"files of positions, which add up, or {other}",
     )
     add_profile_options(parser)
-    add_shared_options(parser)
-    add_method_options(parser)
+    add_shared_options(parser, horizon_date=not of_desk)
+    if methods:
+        add_method_options(parser)
     add_market_options(parser)
 
 
@@ -69,8 +77,14 @@ def add_committee_options(parser: argparse.ArgumentParser) -> None:
     add_rule_options(parser)
 
 
-def add_rule_options(parser: argparse.ArgumentParser) -> None:
-    add_limit_option(parser)
+def add_hedging_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--band",
+        action="append",
+        metavar="1-3=60-100",
+        help="the hedge ratio, in percent, that the policy asks for so many months ahead; a month "
+        "outside it gives status 3 (repeatable)",
+    )
     parser.add_argument(
         "--budget",
         action="append",
@@ -78,6 +92,11 @@ def add_rule_options(parser: argparse.ArgumentParser) -> None:
         metavar="EUR=4.30",
         help="a budget rate (repeatable)",
     )
+
+
+def add_rule_options(parser: argparse.ArgumentParser) -> None:
+    add_limit_option(parser)
+    add_hedging_options(parser)
     group = parser.add_argument_group("capital")
     for name, meaning in _CAPITAL_FLAGS.items():
         group.add_argument(f"--capital-{name}", type=float, metavar="N", help=meaning)
@@ -117,6 +136,10 @@ def with_flags(workspace: Workspace, options: argparse.Namespace, saved: bool) -
         workspace = replace(workspace, market=market_from(options, reading, workspace, saved))
     if reading.leave_out_bad_rows:
         workspace = without_refused_rows(workspace)
+    if isinstance(until := options.horizon, date):
+        settings = horizon_until(workspace.portfolio, workspace.market, workspace.settings, until)
+        print_notes([f"The horizon to {until} is {settings.horizon:,} trading days."])
+        workspace = replace(workspace, settings=settings)
     if getattr(options, "comment", None) is not None:
         workspace = replace(workspace, comment=options.comment)
     return with_rule_flags(workspace, options)
@@ -131,6 +154,10 @@ def with_rule_flags(workspace: Workspace, options: argparse.Namespace) -> Worksp
     if budget := getattr(options, "budget", None):
         rates = {code if "/" in code else f"{code}/{base}": rate for code, rate in budget}
         workspace = replace(workspace, budget_rates=tuple(rates.items()))
+    if bands := getattr(options, "band", None):
+        workspace = replace(workspace, bands=in_order(list(map(HedgeBand.parse, bands))))
+    if until := getattr(options, "until", None):
+        workspace = replace(workspace, cash_flows=replace(workspace.cash_flows, until=until))
     rules = {
         name: getattr(options, f"capital_{name}", None) for name in ("own_funds", *_CAPITAL_FLAGS)
     }

@@ -27,7 +27,16 @@ def iso_date(text: str) -> date | None:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def add_shared_options(parser: argparse.ArgumentParser, dated: bool = True) -> None:
+def _days_or_date(text: str) -> int | date | None:
+    try:
+        return int(text)
+    except ValueError:
+        return iso_date(text)
+
+
+def add_shared_options(
+    parser: argparse.ArgumentParser, dated: bool = True, horizon_date: bool = False
+) -> None:
     """A flag that is left out stays None, so that a workspace's or a command's default holds."""
     add = parser.add_argument
     add(
@@ -40,7 +49,10 @@ def add_shared_options(parser: argparse.ArgumentParser, dated: bool = True) -> N
     if dated:
         add("--as-of", type=iso_date, metavar="DATE", help="default: the last date with data")
     add("--confidence", type=float, help="such as 0.99")
-    add("--horizon", type=int, metavar="DAYS", help="trading days")
+    if horizon_date:
+        add("--horizon", type=_days_or_date, metavar="DAYS|DATE", help="trading days, or its end")
+    else:
+        add("--horizon", type=int, metavar="DAYS", help="trading days")
     add("--window", type=int, metavar="RETURNS", help="how many past returns to use")
     add("--paths", type=int, help="number of simulated paths")
     add("--seed", type=int, help="seed of the simulation")
@@ -77,5 +89,7 @@ def settings_from(options: argparse.Namespace, defaults: Settings) -> Settings:
     given: dict[str, Any] = {
         each.name: getattr(options, each.name, None) for each in fields(Settings)
     }
+    if isinstance(given["horizon"], date):  # counted once the as-of date is known
+        del given["horizon"]
     given["method"] = next(iter(getattr(options, "methods", None) or []), None)
     return replace(defaults, **{name: value for name, value in given.items() if value is not None})

@@ -13,6 +13,7 @@ from risk_engine.methods.registry import METHODS
 from risk_engine.store.workspace_file import fingerprint
 from risk_engine.version import __version__
 from vardesk import formats
+from vardesk.charts import cash_flows as cash_flow_charts
 from vardesk.charts.backtest import var_against_loss_chart
 from vardesk.charts.base import Chart
 from vardesk.charts.committee import stress_chart
@@ -23,6 +24,7 @@ from vardesk.views import (
     assumptions,
     backtest,
     capital,
+    cash_flows,
     history,
     importing,
     limits,
@@ -34,7 +36,7 @@ from vardesk.views import (
 from vardesk.views import policy as policy_views
 
 TITLE = "Market risk report"
-_EVENTS_REPORTED = 20
+_ROWS_REPORTED = 20
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,11 @@ def compose(pack: Pack, comment: str, standing: Standing | None = None) -> Repor
                 if standing and standing.previous
                 else []
             ),
+            *(
+                [Section("Cash flows", _or_reason(lambda: _cash_flows(pack)))]
+                if pack.has_dated_flows
+                else []
+            ),
             Section("Backtest", _or_reason(lambda: _backtest(pack))),
             Section("Stress", _stress(pack)),
             Section("Limits and capital", _capital(pack)),
@@ -146,7 +153,7 @@ def _record(standing: Standing) -> list[Block]:
     if past.backtests:
         notes = [note for each in past.backtests.values() for note in (each.basis, *each.warnings)]
         blocks += [history.backtests_table(past), Points(tuple(dict.fromkeys(notes)))]
-    log = history.log_table(past, _EVENTS_REPORTED)
+    log = history.log_table(past, _ROWS_REPORTED)
     return [*blocks, log if past.log else "There has been no breach and no exception."]
 
 
@@ -172,6 +179,20 @@ def _contributions(pack: Pack) -> list[Block]:
     blocks: list[Block] = [var.contributions_table(pack.contributions(by)) for by in groupings]
     contracts = (options.greeks_by_underlying(valuation), options.outside_var_table(valuation))
     return blocks + [table for table in contracts if len(table.frame)]
+
+
+def _cash_flows(pack: Pack) -> list[Block]:
+    result = pack.cash_flows
+    return [
+        Points((cash_flows.sentence(result), cash_flows.hedged_sentence(result), *result.notes)),
+        *([Points(result.warnings, alert=True)] if result.warnings else []),
+        cash_flows.summary_table(result),
+        cash_flow_charts.fan_chart(result),
+        cash_flow_charts.distribution_chart(result),
+        cash_flows.ladder_table(result, pack.bands),
+        cash_flows.split_table(result),
+        *([cash_flows.later_table(result, _ROWS_REPORTED)] if len(result.later) else []),
+    ]
 
 
 def _backtest(pack: Pack) -> list[Block]:

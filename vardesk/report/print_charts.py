@@ -21,8 +21,11 @@ _DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-."}
 def as_png(figure: go.Figure, width_inches: float, height_inches: float) -> bytes:
     drawing = Figure((width_inches, height_inches), layout="constrained")
     axes = drawing.add_subplot()
-    for trace in figure.data:
-        {"bar": _bars, "scatter": _line_or_markers}[trace.type](axes, trace)
+    for place, trace in enumerate(figure.data):
+        if trace.type == "bar":
+            _bars(axes, trace)
+        else:
+            _line_or_markers(axes, trace, figure.data[place - 1])
     _axis(axes.xaxis, figure.layout.xaxis)
     _axis(axes.yaxis, figure.layout.yaxis)
     if figure.layout.xaxis.range:
@@ -55,19 +58,34 @@ def _bars(axes: Axes, trace: Any) -> None:
         axes.bar(trace.x, trace.y, 0.94 * (trace.x[1] - trace.x[0]), color=colour)
 
 
-def _line_or_markers(axes: Axes, trace: Any) -> None:
+def _line_or_markers(axes: Axes, trace: Any, before: Any) -> None:
     x = np.array(trace.x)
     if x.dtype.kind in "UO" or not len(x):
         x, locator = x.astype("datetime64[D]"), AutoDateLocator(minticks=3)
         axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     label = _plain(trace.name)
-    if trace.mode == "markers":
+    if trace.fill == "tonexty":
+        *colour, opacity = map(float, trace.fillcolor.strip("rgba()").split(","))
+        shade = (*(part / 255 for part in colour), opacity)
+        axes.fill_between(x, before.y, trace.y, color=shade, linewidth=0, label=label)
+    elif trace.showlegend is False and trace.line.width == 0:
+        return
+    elif trace.mode == "markers":
         axes.plot(x, trace.y, "o", color=trace.marker.color, fillstyle="none", label=label)
     else:
         line = trace.line
         style = _DASHES[line.dash or "solid"]
-        axes.plot(x, trace.y, style, color=line.color, linewidth=0.75 * line.width, label=label)
+        style += "o" * ("markers" in trace.mode)
+        axes.plot(
+            x,
+            trace.y,
+            style,
+            markersize=3,
+            color=line.color,
+            linewidth=0.75 * line.width,
+            label=label,
+        )
 
 
 def _axis(axis: Any, layout: Any) -> None:

@@ -1,6 +1,7 @@
 """The views of the What-if page."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from risk_engine.committee.changes import var_change
-from risk_engine.committee.what_if import best_hedges, resized, what_if, with_trades
+from risk_engine.committee.what_if import best_hedge, resized, what_if, with_trades
 from risk_engine.errors import BadRowsError, RiskError
 from risk_engine.files.positions import read_positions
 from risk_engine.files.positions.daily_files import dated_by_name, stated_day
@@ -18,7 +19,8 @@ from vardesk.charts.committee import change_chart
 from vardesk.ui.shell import controls, show, state
 from vardesk.ui.shell.desk import Desk
 from vardesk.ui.shell.upload import upload_positions
-from vardesk.views.what_if import before_and_after, hedges_table
+from vardesk.views.importing import as_sheet
+from vardesk.views.what_if import before_and_after, hedge_table
 
 _TYPES = {"spot": "Spot", **{name: name.capitalize() for name in CONTRACT_TYPES}}
 
@@ -119,12 +121,38 @@ def _resize(desk: Desk) -> None:
 
 
 def _hedges(desk: Desk) -> None:
-    result = desk.pack.headline
-    hedges = desk.cached("hedges", lambda: best_hedges(result, desk.progress))
-    if len(hedges):
-        show.table(hedges_table(hedges, result), workbook="hedges")
-    else:
+    result, base = desk.pack.headline, desk.settings.base
+    meaning = "With a figure, the least notional that reaches it. Empty: the lowest VaR."
+    most = controls.number(
+        f"Bring VaR under, {base}",
+        "what_if.most",
+        None,
+        meaning,
+        min_value=0.0,
+        format="%.0f",
+        width=220,
+    )
+    hedge = desk.cached(("hedge", most), lambda: best_hedge(result, most))
+    if hedge.rows.empty:
         show.message("info", "The book holds no foreign currency to hedge.")
+        return
+    if not hedge.reached:
+        show.message("warning", "Currency trades cannot reach that figure. These come nearest.")
+    show.table(hedge_table(hedge, result), workbook="hedges")
+    _try(desk, ("hedge", most), with_trades(desk.pack.valuation.portfolio, hedge.trades))
+
+
+def _proposal(desk: Desk) -> None:
+    held = desk.pack.valuation.portfolio
+    name, trades, made_for = st.session_state.get("what_if.proposal", ("", None, ""))
+    if made_for != desk.portfolio.digest:
+        show.message(
+            "info", "Work out a proposal under Cash flows, What to hedge, and try it here."
+        )
+        return
+    tried = Portfolio(trades)
+    _try(desk, tried.digest, with_trades(held, trades))
+    show.table(replace(as_sheet(tried, only_used=True), title=name))
 
 
 def _changes(desk: Desk) -> None:
@@ -164,6 +192,7 @@ def _changes(desk: Desk) -> None:
 VIEWS = {
     "Add a trade": _add,
     "Resize a position": _resize,
-    "Best hedges": _hedges,
+    "Best hedge": _hedges,
+    "A proposal": _proposal,
     "What changed": _changes,
 }

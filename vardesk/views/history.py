@@ -115,6 +115,8 @@ def backtests_table(history: DeskHistory) -> Table:
 
 
 def event_name(event: Event) -> str:
+    if event.band:
+        return f"Breach: hedge ratio of {event.band.currency} in {event.band.month}"
     if event.use:
         return f"Breach: {limit_name(event.use.limit)}"
     return f"Exception: {event.pnl_kind} loss by the next market day"
@@ -129,7 +131,7 @@ def log_table(history: DeskHistory, most: int | None = None) -> Table:
             "Event": (map(event_name, events), None),
             "Used or lost": ((event.amount for event in events), "money"),
             "Limit or VaR": ((event.allowed for event in events), "money"),
-            "Currency": ((event.currency for event in events), None),
+            "In": ((event.currency for event in events), None),
             "Explanation": ((event.explanation or "Not explained yet" for event in events), None),
         },
         _cut_note(len(events), len(history.log)).strip(),
@@ -166,6 +168,6 @@ def record_cards(record: Record, history: DeskHistory) -> list[Card]:
             f"ES, {terms}", money(figures.es), f"Mean of the worst {formats.level(settings.alpha)}"
         ),
         Card("Open position", money(figures.open_position), f"Value {money(figures.value)}"),
-        limit_card(figures.limits),
+        limit_card(figures.limits, figures.outside_bands),
         pnl,
     ]

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
+from risk_engine.cashflow.ladder import BandUse
 from risk_engine.committee.limit_use import LimitUse
 from risk_engine.committee.open_position import OpenPosition
 from risk_engine.inputs.limits import Limit
 from vardesk import formats
 from vardesk.tables import Card, Table, table_of
 from vardesk.views.assumptions import terms_text
+from vardesk.views.cash_flows import band_breaches
 
 MEASURES = {"var": "VaR", "es": "ES", "open-position": "Open position"}
 STATUSES = {"ok": "Within", "warning": "Warning", "breach": "BREACH"}
@@ -61,7 +63,15 @@ def _most_pressing(uses: Sequence[LimitUse]) -> LimitUse:
     return max(uses, key=lambda use: (list(STATUSES).index(use.status), use.share))
 
 
-def limit_card(uses: Sequence[LimitUse]) -> Card:
+def limit_card(uses: Sequence[LimitUse], bands: Sequence[BandUse] = ()) -> Card:
+    outside = [use for use in bands if use.status != "within"]
+    if outside and all(use.status != "breach" for use in uses):
+        months = formats.count(len(outside), "month")
+        return Card(
+            "Hedge bands", months, "OUTSIDE THE POLICY", band_breaches(outside)[0], alert=True
+        )
+    if bands and not uses:
+        return Card("Hedge bands", "All within", "No other limits are set")
     if not uses:
         return Card("Limit use", "No limits", "None are set", "Set them under Limits and capital.")
     use = _most_pressing(uses)
@@ -90,6 +100,11 @@ def use_sentence(use: LimitUse) -> str:
         f"{opening[use.status]} {limit_name(use.limit)}, at {formats.money(use.used, currency)} "
         f"of {formats.money(use.limit.amount, currency)} ({formats.percent(use.share, 0)})."
     )
+
+
+def breach_sentences(uses: Sequence[LimitUse], outside_bands: Sequence[BandUse]) -> list[str]:
+    breached = [use_sentence(use) for use in uses if use.status == "breach"]
+    return breached + band_breaches(outside_bands)
 
 
 def nearest_limit(uses: Sequence[LimitUse]) -> list[str]:

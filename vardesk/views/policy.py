@@ -23,6 +23,7 @@ PARTS = {
     "settings": "settings",
     "sources": "source of rates",
     "comment": "comment",
+    "cash_flows": "terms of cash flow at risk",
     "policy": "policy",
 }
 
@@ -59,6 +60,7 @@ def _in_words(policy: Policy) -> dict[str, str]:
         f"own funds{scaling}",
         "Terms of capital": terms_text(rules.terms) if rules.terms else "",
         "Budget rates": ", ".join(f"{pair} {rate:g}" for pair, rate in policy.budget_rates),
+        "Hedge bands": ", ".join(map(str, policy.bands)),
         "Typed shocks": ", ".join(shock.name for shock in policy.shocks),
         "Saved answers": answers_text(policy.profile, policy.profile),
     }

@@ -13,7 +13,7 @@ def cards(pack: Pack, standing: Standing | None = None) -> list[Card]:
     return [
         var.var_card(pack.headline),
         var.es_card(pack.headline),
-        limits.limit_card(pack.limits),
+        limits.limit_card(pack.limits, pack.bands),
         _light(pack, standing),
         stress.worst_stress_card(pack),
     ]
@@ -29,7 +29,7 @@ def _light(pack: Pack, standing: Standing | None) -> Card:
 
 
 def breaches(pack: Pack) -> list[str]:
-    return [limits.use_sentence(use) for use in pack.limits if use.status == "breach"]
+    return limits.breach_sentences(pack.limits, pack.outside_bands)
 
 
 def sentences(pack: Pack, standing: Standing | None = None) -> list[str]:

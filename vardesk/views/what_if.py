@@ -1,8 +1,6 @@
 """Hedges and trades that are only thought of."""
 
-import pandas as pd
-
-from risk_engine.committee.what_if import WhatIf
+from risk_engine.committee.what_if import JointHedge, WhatIf
 from risk_engine.measures.var import VarResult
 from vardesk import formats
 from vardesk.tables import Card, Table, table_of
@@ -28,29 +26,21 @@ def before_and_after(trial: WhatIf) -> list[Card]:
     )
 
 
-def hedges_table(hedges: pd.DataFrame, result: VarResult) -> Table:
-    base = result.settings.base
+def hedge_table(hedge: JointHedge, result: VarResult) -> Table:
+    base, rows = result.settings.base, hedge.rows
     trades = [
-        "Buy" if amount > 0 else "Sell" if amount < 0 else "None helps"
-        for amount in hedges["amount"]
+        "Buy" if amount > 0 else "Sell" if amount < 0 else "None" for amount in rows["amount"]
     ]
-    wider = (hedges["exposure"] + hedges["value"]).abs() > hedges["exposure"].abs() * (1 + 1e-9)
-    trades = [
-        f"{trade}; widens the position" if w else trade
-        for trade, w in zip(trades, wider, strict=True)
-    ]
-    falls = 1 - hedges["var"] / result.var if result.var > 0 else [None] * len(hedges)
     return table_of(
-        f"Best hedge in each currency, {result.label}, {formats.terms(result.settings)}",
+        f"Best joint hedge, {result.label}, {formats.terms(result.settings)}",
         {
-            "Currency": (hedges["currency"], None),
-            f"Open position, {base}": (hedges["exposure"], "money"),
+            "Currency": (rows["currency"], None),
+            f"Open position, {base}": (rows["exposure"], "count"),
             "Trade": (trades, None),
-            "Amount in the currency": (hedges["amount"].abs(), "count"),
-            f"Amount in {base}": (hedges["value"].abs(), "count"),
-            f"VaR after, {base}": (hedges["var"], "money"),
-            "Fall in VaR": (falls, "percent"),
+            "Amount in the currency": (rows["amount"].abs(), "count"),
+            f"Amount in {base}": (rows["value"].abs(), "count"),
+            "Share of the position": (-rows["value"] / rows["exposure"], "percent"),
         },
-        f"Each row is one trade against {base} on its own; the rows do not add up. A hedge can "
-        "exceed the open position, because it also offsets currencies that move with it.",
+        f"Spot trades against {base}, to be made together. None goes beyond its open position. To "
+        "hedge dated flows with forwards, see Cash flows.",
     )

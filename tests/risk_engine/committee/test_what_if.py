@@ -6,7 +6,7 @@ from pytest import approx
 
 from risk_engine import RiskError, Settings, value_at_risk
 from risk_engine.committee.changes import var_change
-from risk_engine.committee.what_if import best_hedges, resized, what_if, with_trades
+from risk_engine.committee.what_if import best_hedge, resized, what_if, with_trades
 from risk_engine.pricing.valuation import value_book
 
 SINCE = date(2025, 9, 30)
@@ -23,24 +23,33 @@ def test_a_trade_or_a_resize_gives_the_var_of_the_changed_book(book):
     assert list(held.table["amount"]) == [1000]
 
 
-def test_the_best_hedge_under_the_normal_law_is_the_regression_hedge(book, nbp):
-    result = value_at_risk(book("currency,amount", "EUR,1000", "USD,400"), method="normal")
+def test_the_best_hedge_closes_positions_that_offset_each_other_together(book):
+    result = value_at_risk(book("currency,amount", "EUR,1000", "CZK,-24000"))
+    hedge = best_hedge(result)
+    assert (list(hedge.rows["amount"]), hedge.var) == (approx([-1000, 24000]), approx(0, abs=1e-9))
+
+
+def test_the_least_notional_under_the_normal_law_is_that_of_a_search(book, nbp):
+    result = value_at_risk(book("currency,amount", "EUR,1e6", "USD,5e5"), method="normal")
     rates = nbp.prices[["EUR/PLN", "USD/PLN"]]
-    covariance, exposures = (
-        rates.pct_change().iloc[-250:].cov().to_numpy(),
-        rates.iloc[-1].to_numpy() * [1000, 400],
+    covariance, held = rates.pct_change()[-250:].cov().to_numpy(), rates.to_numpy()[-1] * [1e6, 5e5]
+    sold = np.stack(np.meshgrid(*[np.linspace(0, 1, 401)] * 2), -1).reshape(-1, 2) * held
+    var = 2.3263478740 * np.sqrt(np.sum((held - sold) @ covariance * (held - sold), axis=1))
+    hedge = best_hedge(result, 0.4 * result.var)
+    assert hedge.var <= 0.4 * result.var
+    assert -hedge.rows["value"].sum() == approx(
+        sold[var <= 0.4 * result.var].sum(1).min(), rel=0.005
     )
-    hedges = best_hedges(result).set_index("currency").loc[["EUR", "USD"]]
-    assert list(hedges["value"]) == approx(-(covariance @ exposures) / np.diag(covariance))
 
 
-@pytest.mark.parametrize("method", ["filtered", "historical"])
-def test_no_hedge_raises_var_and_each_gives_the_var_that_it_claims(book, mixed, method):
+@pytest.mark.parametrize("method", ["filtered", "historical", "delta-gamma"])
+def test_the_hedge_gives_the_var_that_it_claims_and_exceeds_no_position(mixed, method):
     result = value_at_risk(*mixed, method=method)
-    for hedge in best_hedges(result).itertuples():
-        trade = book("currency,amount", f"{hedge.currency},{hedge.amount:.6f}").table
-        assert hedge.var == approx(what_if(result, with_trades(mixed[0], trade)).after.var)
-        assert hedge.var <= result.var
+    hedge = best_hedge(result)
+    assert hedge.var == approx(what_if(result, with_trades(mixed[0], hedge.trades)).after.var)
+    assert hedge.var < result.var
+    assert (-hedge.rows["value"] / hedge.rows["exposure"]).between(0, 1 + 1e-9).all()
+    assert not best_hedge(result, 1.0).reached
 
 
 def test_each_cause_of_a_change_in_closed_form(book, nbp):

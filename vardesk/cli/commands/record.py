@@ -25,7 +25,7 @@ from vardesk.cli.questions import with_ways_to_settle
 from vardesk.cli.reading import naming_unread
 from vardesk.views import history
 from vardesk.views import policy as policy_views
-from vardesk.views.limits import use_sentence
+from vardesk.views.limits import breach_sentences, use_sentence
 
 
 def register(commands: Any) -> None:
@@ -40,7 +40,7 @@ def register(commands: Any) -> None:
     add("--desk", required=True, metavar="NAME", help="it is started if there is none so called")
     add("--actual-pnl", type=float, metavar="X", help="of the day that ends on the recorded date")
     add("--reason", default="", metavar="TEXT", help="why a recorded day is to be revised")
-    inputs.add_book_options(parser, "a folder of daily files")
+    inputs.add_book_options(parser, of_desk=True)
     inputs.add_committee_options(parser)
     desks.add_organisation_options(parser)
     desks.add_owner_option(parser)
@@ -251,12 +251,14 @@ def _print(
     past = desk.history() if options.json else None
     for each in done[-1:]:
         output.print_notes(each.record.figures.assumptions)
-        output.print_warnings(each.record.figures.warnings)
+        near = [use_sentence(use) for use in each.record.figures.limits if use.status == "warning"]
+        output.print_warnings([*each.record.figures.warnings, *near])
     output.print_warnings(
-        f"{each.record.as_of}: {use_sentence(use)}"
+        f"{each.record.as_of}: {breach}"
         for each in done
-        for use in each.record.figures.limits
-        if use.status == "breach" or (use.status != "ok" and each is done[-1])
+        for breach in breach_sentences(
+            each.record.figures.limits, each.record.figures.outside_bands
+        )
     )
     if past:
         records = [

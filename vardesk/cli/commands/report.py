@@ -10,6 +10,8 @@ from risk_engine.errors import RiskError
 from risk_engine.store.recording import current_history
 from risk_engine.store.workspace_file import fingerprint, workspace_bytes
 from vardesk.cli import desks, documents, inputs, output
+from vardesk.cli.options import iso_date
+from vardesk.views.cash_flows import band_breaches
 from vardesk.views.limits import use_sentence
 
 
@@ -26,6 +28,8 @@ def register(commands: Any) -> None:
             parser.add_argument("--desk", metavar="NAME", help=meaning)
             desks.add_owner_option(parser)
         inputs.add_committee_options(parser)
+        meaning = "the end of cash flow at risk (default: in twelve months)"
+        parser.add_argument("--until", type=iso_date, metavar="DATE", help=meaning)
         parser.set_defaults(run=run)
 
 
@@ -46,6 +50,7 @@ def run_report(options: argparse.Namespace) -> int:
     report = compose(pack, workspace.comment, standing)
     options.out.write_bytes(render(report, suffix))
     warnings = [*report.warnings, *(use_sentence(use) for use in pack.limits if use.status != "ok")]
+    warnings += band_breaches(pack.outside_bands)
     output.print_warnings(warnings)
     if options.json:
         document = documents.var_document(pack.comparison.results, pack.limits, warnings)

@@ -12,6 +12,7 @@ from risk_engine.pricing.sensitivities import risks_outside_var
 from vardesk import formats
 from vardesk.cli import documents, inputs, output
 from vardesk.views import limits, var
+from vardesk.views.cash_flows import band_breaches
 from vardesk.views.options import outside_var_table
 
 
@@ -36,6 +37,7 @@ def run(options: argparse.Namespace) -> int:
     parts = contributions(first, options.contributions) if options.contributions else None
     warnings = [*comparison.warnings, *limit_warnings(pack.limits)]
     warnings += [limits.use_sentence(use) for use in pack.limits if use.status != "ok"]
+    warnings += band_breaches(pack.outside_bands)
     output.print_warnings(warnings)
     if old := var.age_note(pack.valuation, date.today()):
         print(f"note: {old}. `vardesk refresh` fetches NBP and ECB rates.", file=sys.stderr)

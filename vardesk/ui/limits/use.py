@@ -14,6 +14,7 @@ from vardesk.ui.shell import controls, show, state
 from vardesk.ui.shell.desk import Desk
 from vardesk.ui.shell.upload import upload_limits
 from vardesk.views.assumptions import terms_text
+from vardesk.views.cash_flows import band_breaches
 from vardesk.views.limits import MEASURES, limit_name, limits_table, use_sentence
 
 
@@ -30,6 +31,8 @@ def draw(desk: Desk) -> None:
 
 def _use(desk: Desk) -> None:
     uses = desk.pack.limits
+    for breach in band_breaches(desk.pack.outside_bands):
+        show.message("error", f"{breach} Bands are set under Cash flows.")
     if not uses:
         show.message("info", "No limits are set. Set one below, or upload a table of them.")
         return

@@ -6,6 +6,7 @@ from functools import partial
 
 import streamlit as st
 
+from risk_engine.committee.pack import attempt
 from risk_engine.errors import RiskError, list_some
 from risk_engine.inputs.bundled import SOURCE_NAMES
 from risk_engine.inputs.market import Market
@@ -16,7 +17,7 @@ from risk_engine.sources.refresh import refresh
 from vardesk import formats
 from vardesk.resources import EXAMPLES
 from vardesk.ui.market_data.entries import entry
-from vardesk.ui.shell import show, state, upload
+from vardesk.ui.shell import show, state, typed_rates, upload
 from vardesk.ui.shell.desk import Desk
 from vardesk.ui.shell.state import Notice
 
@@ -90,7 +91,15 @@ def additions(desk: Desk) -> None:
             _curves()
         with online:
             _yahoo(desk, lacking)
+    typed_rates.offer(_curves_of(desk), "Type interest rates and volatilities")
     _list_added()
+
+
+def _curves_of(desk: Desk) -> list[tuple[str, str]]:
+    """Those that the book could use."""
+    valued = attempt(lambda: desk.pack.valuation.lacking.curves)
+    codes = dict.fromkeys([desk.settings.base, *desk.portfolio.table["currency"]])
+    return [*((code, "rate") for code in codes), *(() if isinstance(valued, RiskError) else valued)]
 
 
 def _curves() -> None:

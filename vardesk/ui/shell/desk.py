@@ -1,7 +1,7 @@
 """What a page is handed: this session's inputs, and results cached on them."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import TypeVar
@@ -18,7 +18,7 @@ from risk_engine.settings import Settings
 from risk_engine.store.desks import DeletedError
 from risk_engine.store.recording import add_known_pnl
 from risk_engine.types import Progress
-from vardesk.ui.shell import show, state, visit
+from vardesk.ui.shell import show, state, typed_rates, visit
 from vardesk.ui.shell.header import guarded
 from vardesk.views.var import age_note, inputs_line
 
@@ -42,7 +42,8 @@ class Desk:
     @cached_property
     def pack(self) -> Pack:
         workspace = state.policy().workspace(self.portfolio, self.market, self.settings)
-        rules = workspace.limits, workspace.capital, workspace.shocks, workspace.budget_rates
+        workspace = replace(workspace, cash_flows=state.draft().cash_flows)
+        rules = state.policy(), workspace.cash_flows
         pack = self.cached(("pack", rules), lambda: Pack(workspace))
         pack.progress = self.progress
         return pack
@@ -72,7 +73,7 @@ class Desk:
             lambda: Standing(name, work.policy, history, now, work.desk.inputs),
         )
 
-    def introduce(self) -> None:
+    def introduce(self, offering_rates: bool = True) -> None:
         """Say whose figures these are. An example is always marked as one."""
         line, example = show.plain(inputs_line(self.pack.valuation)), state.example()
         if example:
@@ -83,6 +84,8 @@ class Desk:
             line += f" :orange-badge[:material/schedule: {old}]"
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(line, width="content")
+            if offering_rates and (lacking := self.pack.valuation.lacking.curves):
+                typed_rates.offer(lacking)
             if example and (own := visit.own_desks()):
                 st.button(
                     "Back to my positions",

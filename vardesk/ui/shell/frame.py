@@ -25,6 +25,7 @@ PAGES = {
     "pages/portfolio.py": ("Portfolio", "table_view"),
     "pages/market_data.py": ("Market data", "database"),
     "pages/currency_var.py": ("Currency VaR", "currency_exchange"),
+    "pages/cash_flows.py": ("Cash flows", "payments"),
     "pages/options.py": ("Forwards and options", "function"),
     "pages/intervals.py": ("Confidence intervals", "straighten"),
     "pages/monte_carlo.py": ("Multi-period Monte Carlo", "stacked_line_chart"),

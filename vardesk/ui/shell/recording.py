@@ -17,7 +17,7 @@ from risk_engine.store.recording import Entry, NeedsReasonError
 from vardesk.ui.shell import show, state
 from vardesk.ui.shell.header import guarded
 from vardesk.views.history import recorded_sentence
-from vardesk.views.limits import use_sentence
+from vardesk.views.limits import breach_sentences
 
 _ASKED = "record.asked"
 
@@ -46,7 +46,7 @@ def record(
     st.session_state.pop(_ASKED, None)
     if day is None:
         raise RiskError("There are no prices to record a day on. Add some under Market data.")
-    if {*work.unsaved, *work.changed_elsewhere()} - {"settings", "sources"}:
+    if {*work.unsaved, *work.changed_elsewhere()} - {"settings", "sources", "cash_flows"}:
         raise RiskError(
             "Nothing was recorded: this tab and the saved desk differ. Settle that first."
         )
@@ -69,11 +69,9 @@ def record(
         st.session_state[_ASKED] = _Asked(day, str(refusal), wants, actual_pnl)
         return
     state.notify(("success", recorded_sentence([done])))
-    breaches = [use for use in done.record.figures.limits if use.status == "breach"]
-    if breaches:
-        state.notify(
-            ("error", f"{' '.join(map(use_sentence, breaches))} Explain it under History.")
-        )
+    figures = done.record.figures
+    if breaches := breach_sentences(figures.limits, figures.outside_bands):
+        state.notify(("error", f"{' '.join(breaches)} Explain it under History."))
 
 
 def button() -> None:

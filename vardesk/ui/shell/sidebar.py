@@ -1,15 +1,18 @@
 """The settings in the sidebar, kept across pages."""
 
 from dataclasses import asdict
+from datetime import date
 from typing import Any
 
 import streamlit as st
 
+from risk_engine.api import horizon_until
 from risk_engine.inputs.market import Market
 from risk_engine.methods.registry import METHODS
 from risk_engine.settings import WHOLE_RANGES, Settings
 from vardesk import formats
 from vardesk.ui.shell import controls, state
+from vardesk.ui.shell.header import guarded
 from vardesk.wording import CHOICE_LABELS
 
 _PERCENT_SETTINGS = ("confidence", "level")
@@ -95,9 +98,27 @@ def _main_controls() -> None:
     st.caption(f"Tolerance level: {formats.level(tolerance)}")
 
 
+def _horizon_to_date() -> None:
+    draft, until = state.draft(), st.session_state["horizon.until"]
+    st.session_state["horizon.until"] = None
+    state.change(settings=horizon_until(draft.portfolio, draft.market, draft.settings, until))
+    if until:
+        days = formats.count(state.draft().settings.horizon, "trading day")
+        state.notify(("info", f"The horizon to {until} is {days}."))
+
+
 def _further_controls() -> None:
     left, middle, right = st.columns(3, width=760)
     with left:
+        st.date_input(
+            "Horizon to a date",
+            None,
+            max_value=date(2200, 1, 1),
+            format="YYYY-MM-DD",
+            key="horizon.until",
+            help="Sets the horizon to the trading days from the as-of date to this one.",
+            on_change=guarded(_horizon_to_date),
+        )
         _whole_number("Window, returns", "window", _WINDOW_HELP, 50)
         _percentage("Interval level, %", "level", "Of the interval shown around VaR.")
         _whole_number("Simulated paths", "paths", "More paths, less simulation error.", 10_000)

@@ -1,0 +1,206 @@
+"""Cash flow at risk: how far a book's flows, once converted, can fall short up to a date."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from risk_engine.cashflow.ladder import ladder
+from risk_engine.cashflow.rates import Model, mean_rates, model_for
+from risk_engine.cashflow.schedule import Schedule, end_date, schedule_of
+from risk_engine.cashflow.simulation import Outcomes, simulate
+from risk_engine.errors import RiskError, list_some
+from risk_engine.inputs.hedging import CashFlowTerms
+from risk_engine.inputs.market import Market
+from risk_engine.measures.quantiles import var_and_es
+from risk_engine.methods import draws
+from risk_engine.pricing.valuation import Valuation
+from risk_engine.types import Floats
+
+FAN_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+_FARTHEST_BUDGET = 1.5  # times spot, or that much less
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A total's distribution: its mean, its α- and (1 − α)-quantiles, and its worst α's mean.
+
+    `miss_probability` is the chance of ending below the budget, if there is one.
+    """
+
+    expected: float
+    quantile: float
+    upper: float
+    tail_mean: float
+    miss_probability: float | None
+
+    @property
+    def cfar(self) -> float:
+        return max(0.0, self.expected - self.quantile)
+
+    @classmethod
+    def of(cls, totals: Floats, alpha: float, budget: float | None) -> "Spread":
+        lower, tail = var_and_es(totals, alpha)
+        upper = var_and_es(-totals, alpha)[0]
+        missed = None if budget is None else float(np.mean(totals < budget - 0.005))
+        return cls(float(totals.mean()), -float(lower), float(upper), -float(tail), missed)
+
+
+@dataclass(frozen=True, eq=False)
+class CashFlowResult:
+    """Amounts are in `base`, undiscounted, and without premiums already paid.
+
+    cfar: `expected` less `quantile`. cfar_error: its standard error from the simulation.
+    budget: the flows at budget rates, if any are set.
+    ladder: see `cashflow.ladder`. later: what falls due after `until`.
+    split: each `month` and `currency` with its `expected` amount and its `component` of CFaR.
+    fan: by month, quantiles of the running total less its budget, or else less its expectation.
+    notes: how rows were treated, and what the rates are centred on.
+    """
+
+    as_of: date
+    until: date
+    base: str
+    terms: CashFlowTerms
+    hedged: Spread
+    unhedged: Spread
+    cfar_error: float
+    budget: float | None
+    ladder: pd.DataFrame = field(repr=False)
+    later: pd.DataFrame = field(repr=False)
+    split: pd.DataFrame = field(repr=False)
+    fan: pd.DataFrame = field(repr=False)
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _totals: tuple[Floats, Floats] = field(repr=False)
+    _schedule: Schedule = field(repr=False)
+    _model: Model = field(repr=False)
+    _valuation: Valuation = field(repr=False)
+
+    @property
+    def expected(self) -> float:
+        return self.hedged.expected
+
+    @property
+    def quantile(self) -> float:
+        return self.hedged.quantile
+
+    @property
+    def cfar(self) -> float:
+        return self.hedged.cfar
+
+    @property
+    def budget_shortfall(self) -> float | None:
+        """How far the quantile lies below the budget; negative if it lies above."""
+        return None if self.budget is None else self.budget - self.quantile
+
+
+def cash_flow_at_risk(
+    valuation: Valuation, terms: CashFlowTerms, budget_rates: Sequence[tuple[str, float]] = ()
+) -> CashFlowResult:
+    until = end_date(valuation.as_of, terms.until)
+    schedule = schedule_of(valuation, until)
+    if schedule.flows.empty and schedule.options.empty:
+        raise RiskError(" ".join([f"Nothing falls due up to {until}.", *schedule.notes]))
+    draws.check_paths(replace(valuation.settings, confidence=terms.confidence), 1)
+    model = model_for(valuation, schedule.currencies, terms.method)
+    outcomes, rungs = simulate(valuation, schedule, model), ladder(schedule)
+    total = outcomes.total
+    planned, doubts = _budget_by_month(valuation, schedule, budget_rates)
+    budget = None if planned is None else float(planned.sum())
+    hedged = Spread.of(total, terms.alpha, budget)
+    quantiles = [var_and_es(each, terms.alpha)[0] for each in np.array_split(total, draws.BATCHES)]
+    first = valuation.day - model.returns
+    return CashFlowResult(
+        as_of=valuation.as_of,
+        until=until,
+        base=schedule.base,
+        terms=terms,
+        hedged=hedged,
+        unhedged=Spread.of(outcomes.unhedged, terms.alpha, budget),
+        cfar_error=float(np.std(quantiles, ddof=1) / math.sqrt(draws.BATCHES)),
+        budget=budget,
+        ladder=rungs,
+        later=schedule.later,
+        split=_split(outcomes, total, hedged.cfar, terms.alpha),
+        fan=_fan(outcomes, planned),
+        notes=(*schedule.notes, *_centre_notes(valuation, schedule)),
+        warnings=(
+            *(each for each in valuation.warnings if each not in valuation.lacking.warnings),
+            *valuation.data_warnings(first, valuation.day),
+            *doubts,
+            *_over_hedged(rungs),
+        ),
+        _totals=(total, outcomes.unhedged),
+        _schedule=schedule,
+        _model=model,
+        _valuation=valuation,
+    )
+
+
+def _budget_by_month(
+    valuation: Valuation, schedule: Schedule, budget_rates: Sequence[tuple[str, float]]
+) -> tuple[pd.Series | None, list[str]]:
+    """The flows at budget rates, and what is doubtful about those."""
+    if not budget_rates:
+        return None, []
+    own, base = schedule.flows[~schedule.flows["hedge"]], schedule.base
+    planned = Market(pd.DataFrame([dict(budget_rates)]))
+    rates, lacking, doubts = {base: 1.0}, [], []
+    for code in sorted(set(own["currency"]) - {base}):
+        rates[code] = spot = valuation.price_of(code)
+        if planned.route(code, base) is None:
+            lacking.append(code)
+            continue
+        rates[code] = rate = float(planned.series(f"{code}/{base}").iloc[0])
+        if max(rate / spot, spot / rate) > _FARTHEST_BUDGET:
+            doubts.append(
+                f"The budget rate of {code}, {rate:g}, is far from today's {spot:g}. It must be in "
+                f"{base} for one {code}."
+            )
+    if lacking and len(lacking) == len(rates) - 1:
+        return None, [f"There is no budget rate in {base} for {list_some(lacking)}."]
+    if lacking:
+        doubts.append(f"{list_some(lacking)}: no budget rate, so the budget takes today's rate.")
+    values = own["amount"] * own["currency"].map(rates)
+    return values.groupby(own["due"].dt.strftime("%Y-%m")).sum(), doubts
+
+
+def _centre_notes(valuation: Valuation, schedule: Schedule) -> list[str]:
+    at_spot = mean_rates(valuation, schedule.currencies, np.array([365]))[1]
+    at_forward = [code for code in schedule.currencies if code not in at_spot]
+    notes = {
+        f"Rates are centred on their forwards: {list_some(at_forward, 8)}.": at_forward,
+        f"Rates are centred on today's spot, for lack of both currencies' interest rates: "
+        f"{list_some(at_spot, 8)}. Each point of difference between those would move a flow that "
+        "is due in a year by 1%.": at_spot,
+    }
+    return [note for note, applies in notes.items() if applies]
+
+
+def _over_hedged(rungs: pd.DataFrame) -> list[str]:
+    beyond = rungs[rungs["committed"].abs() > rungs["exposure"].abs() * 1.0001 + 0.01]
+    cells = list_some(beyond["currency"] + " in " + beyond["month"])
+    return [f"Contracts exceed the month's net flows: {cells}."] * bool(len(beyond))
+
+
+def _split(outcomes: Outcomes, total: Floats, cfar: float, alpha: float) -> pd.DataFrame:
+    """Each cell's mean shortfall over the paths near the quantile, scaled to add up."""
+    rank = round(alpha * len(total))
+    near = np.argsort(total)[rank - rank // 3 : rank + rank // 3 + 1]
+    expected = outcomes.values.mean(axis=1)
+    shortfalls = expected - outcomes.values[:, near].mean(axis=1)
+    scale = cfar / shortfalls.sum() if cfar > 0.005 and shortfalls.sum() else 0.0
+    return outcomes.cells.assign(expected=expected, component=shortfalls * scale)
+
+
+def _fan(outcomes: Outcomes, planned: pd.Series | None) -> pd.DataFrame:
+    running, rows = np.zeros(outcomes.values.shape[1]), {}
+    for month, cells in outcomes.cells.groupby("month").indices.items():
+        amounts = outcomes.values[cells].sum(axis=0)
+        running += amounts - (amounts.mean() if planned is None else planned.get(month, 0.0))
+        rows[month] = np.quantile(running, FAN_LEVELS)
+    return pd.DataFrame.from_dict(rows, "index", columns=list(FAN_LEVELS))

@@ -1,0 +1,121 @@
+"""The same amounts hedged in three ways, set beside doing nothing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from risk_engine.cashflow.at_risk import CashFlowResult, Spread
+from risk_engine.cashflow.rates import zero_rates
+from risk_engine.errors import list_some
+from risk_engine.inputs.curves import find_curve
+from risk_engine.inputs.portfolio import positions_table
+from risk_engine.pricing.instruments import CALL, PUT, Terms
+from risk_engine.pricing.valuation import Valuation
+from risk_engine.types import Floats
+
+_COLLAR_DEVIATIONS = 0.5  # from the forward to the protected rate
+
+
+@dataclass(frozen=True, eq=False)
+class Strategy:
+    """`spread` is that of the total after the `premium`. `trades` is a portfolio's table."""
+
+    name: str
+    premium: float
+    spread: Spread
+    trades: pd.DataFrame
+
+
+def contracts(rows: pd.DataFrame, types: str | np.ndarray, base: str) -> pd.DataFrame:
+    """From `currency`, `month`, `due`, `amount` and `strike`."""
+    rows = rows.assign(type=types, quote=base, book="Proposed", maturity=rows["due"], line=0)
+    named = rows.assign(
+        id="Proposed " + rows["currency"] + " " + rows["type"] + " " + rows["month"]
+    )
+    return positions_table(
+        {str(name): list(column) for name, column in named.drop(columns="rate").items()}
+    )
+
+
+def strategies(
+    result: CashFlowResult, forwards: pd.DataFrame, rates: Floats
+) -> tuple[tuple[Strategy, ...], tuple[str, ...]]:
+    """`rates` are the simulated ones, (forwards, paths). Also gives notes on the prices used."""
+    total, valuation = result._totals[0], result._valuation
+
+    def strategy(
+        name: str, payoff: Floats | float, premium: float, *legs: pd.DataFrame
+    ) -> Strategy:
+        spread = Spread.of(total + payoff - premium, result.terms.alpha, result.budget)
+        return Strategy(name, premium, spread, pd.concat(legs, ignore_index=True))
+
+    nothing = strategy("Doing nothing", 0.0, 0.0, positions_table({"line": []}))
+    if forwards.empty:
+        return (nothing,), ()
+    amounts, forward = forwards["amount"].to_numpy(), forwards["rate"].to_numpy()
+    years = result._schedule.days(forwards["due"]) / 365
+    implied = _implied(valuation, forwards["currency"], years)
+    # At any other volatility than the paths' own, options would look like a gain or a loss.
+    volatility = np.where(np.isnan(implied), np.log(rates).std(axis=1) / np.sqrt(years), implied)
+    discount = np.exp(-np.nan_to_num(zero_rates(valuation, result.base, years)) * years)
+
+    def options(
+        signs: Floats, strikes: Floats, bought: Floats
+    ) -> tuple[Floats, float, pd.DataFrame]:
+        payoff = bought @ np.maximum(signs[:, None] * (rates - strikes[:, None]), 0)
+        premium = bought @ (discount * _black(signs, forward, strikes, years, volatility))
+        rows = forwards.assign(amount=bought, strike=strikes, volatility=volatility)
+        return payoff, premium, contracts(rows, np.where(signs > 0, "call", "put"), result.base)
+
+    signs, sizes = np.sign(amounts), np.abs(amounts)
+    protected = forward * np.exp(signs * _COLLAR_DEVIATIONS * volatility * np.sqrt(years))
+    floor = options(signs, protected, sizes)
+    cap = options(-signs, _paying_strikes(signs, forward, protected, years, volatility), -sizes)
+    outright = contracts(forwards.assign(strike=forward), "forward", result.base)
+    compared = (
+        nothing,
+        strategy("Forwards", amounts @ (rates - forward[:, None]), 0.0, outright),
+        strategy("Bought options", *options(signs, forward, sizes)),
+        strategy("Zero-cost collar", floor[0] + cap[0], floor[1] + cap[1], floor[2], cap[2]),
+    )
+    unquoted = list_some(forwards.loc[np.isnan(implied), "currency"].unique())
+    note = (
+        f"Options on {unquoted} are priced at the simulation's volatility, for lack of an implied "
+        "one. A bank will usually ask more."
+    )
+    return compared, (note,) if unquoted else ()
+
+
+def _black(
+    signs: Floats, forward: Floats, strikes: Floats, years: Floats, volatility: Floats
+) -> Floats:
+    """Undiscounted, for one unit."""
+    terms = Terms(forward, strikes, years, volatility, 0.0, 0.0)
+    return np.where(signs > 0, CALL.value(terms), PUT.value(terms))
+
+
+def _paying_strikes(
+    signs: Floats, forward: Floats, protected: Floats, years: Floats, volatility: Floats
+) -> Floats:
+    """Those at which the options sold pay for the options bought."""
+    from scipy.optimize.elementwise import find_root
+
+    def gap(strikes: Floats, signs: Floats, forward: Floats, *rest: Floats) -> Floats:
+        years, volatility, premium = rest
+        return _black(-signs, forward, strikes, years, volatility) - premium
+
+    premium = _black(signs, forward, protected, years, volatility)
+    far = forward * np.exp(-signs * 6 * volatility * np.sqrt(years))
+    bracket = np.minimum(forward, far), np.maximum(forward, far)
+    found = find_root(gap, bracket, args=(signs, forward, years, volatility, premium))
+    return np.where(found.success, found.x, forward)  # a rate that never moves has no bracket
+
+
+def _implied(valuation: Valuation, currencies: pd.Series, years: Floats) -> Floats:
+    """NaN where the market has no volatility for a pair."""
+    found = np.full(len(years), np.nan)
+    for code, rows in currencies.groupby(currencies).indices.items():
+        if curve := find_curve(valuation.market, f"{code}/{valuation.settings.base}", "volatility"):
+            found[rows] = curve.value(years[rows], valuation.as_of)[0]
+    return found

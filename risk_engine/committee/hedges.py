@@ -1,0 +1,174 @@
+"""What to hedge: forwards by currency and month that reach a goal, and never exceed a flow."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from risk_engine.cashflow.at_risk import CashFlowResult, Spread
+from risk_engine.cashflow.ladder import band_for
+from risk_engine.cashflow.rates import mean_rates
+from risk_engine.cashflow.simulation import simulate
+from risk_engine.committee.hedge_strategies import Strategy, contracts, strategies
+from risk_engine.committee.least_notional import least_notional, round_lots
+from risk_engine.committee.what_if import comovement, var_with
+from risk_engine.errors import RiskError
+from risk_engine.inputs.hedging import HedgeBand
+from risk_engine.measures.var import VarResult, measure
+from risk_engine.types import Floats
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A hedge `ratio` for every month, the `bands`' lower edge, or the most `cfar` or `var`."""
+
+    kind: Literal["ratio", "bands", "cfar", "var"]
+    figure: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.kind == "ratio" and not 0 <= self.figure <= 1:
+            raise RiskError(
+                f"A hedge ratio is from 0 to 1, such as 0.8 for 80%, not {self.figure:g}. "
+                "No flow is hedged beyond its amount."
+            )
+        if not 0 <= self.figure < math.inf:
+            raise RiskError(f"The goal must be an amount of zero or more, not {self.figure:g}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """`reached` says whether the forwards meet the goal; if not, they go as far as they can.
+
+    forwards: `month`, `currency`, `due`, the `amount` to buy (negative: sell), its `rate` and
+        `notional` in the base, and the month's `ratio_before` and `ratio_after`.
+    strategies: doing nothing, those forwards, and options or a collar for the same amounts.
+    """
+
+    goal: Goal
+    reached: bool
+    forwards: pd.DataFrame
+    strategies: tuple[Strategy, ...]
+    var_before: VarResult
+    var_after: float
+    notes: tuple[str, ...]
+
+
+def propose(result: CashFlowResult, goal: Goal, bands: Sequence[HedgeBand] = ()) -> Proposal:
+    valuation, open_ = result._valuation, _open_months(result)
+    asked = [(code, due.date()) for code, due in zip(open_["currency"], open_["due"], strict=True)]
+    rates = simulate(valuation, result._schedule, result._model, asked).rates
+    total, headline = result._totals[0], measure(valuation)
+    gains = open_["rate"].to_numpy()[:, None] - rates  # of selling one unit
+    if goal.kind in ("ratio", "bands"):
+        sold, reached = _to_ratio(open_, _targets(open_, goal, bands, result))
+    elif goal.kind == "cfar":
+
+        def cfar(amounts: Floats) -> float:
+            return Spread.of(total + amounts @ gains, result.terms.alpha, None).cfar
+
+        sold, reached = _under(goal.figure, cfar, open_, total - total.mean(), gains)
+    else:
+        sold, reached = _under_var(goal.figure, headline, open_)
+    chosen = sold != 0
+    forwards = open_.assign(
+        amount=-sold,
+        notional=np.abs(sold) * open_["rate"],
+        ratio_before=open_["hedge_ratio"],
+        ratio_after=(open_["hedged"] + sold) / open_["exposure"],
+    )[chosen]
+    columns = [
+        "month",
+        "currency",
+        "due",
+        "amount",
+        "rate",
+        "notional",
+        "ratio_before",
+        "ratio_after",
+    ]
+    forwards = forwards[columns].reset_index(drop=True)
+    compared, notes = strategies(result, forwards, rates[chosen])
+    after = (
+        var_with(headline, compared[1].trades)(np.ones(len(forwards)))
+        if len(forwards)
+        else headline.var
+    )
+    return Proposal(goal, reached, forwards, compared, headline, after, notes)
+
+
+def _open_months(result: CashFlowResult) -> pd.DataFrame:
+    """The ladder's rows that are still to come, with the `room` left to sell, and its forward."""
+    rungs = result.ladder[result.ladder["currency"] != result.base]
+    side = np.sign(rungs["exposure"].where(rungs["exposure"] != 0, rungs["committed"]))
+    free = side * (rungs["exposure"] - rungs["committed"])
+    is_open = (rungs["exposure"] != 0) & (rungs["due"] > pd.Timestamp(result.as_of))
+    room, excess = free.clip(lower=0) * is_open, (-free).clip(lower=0)
+    # A contract that matures apart from its flow still hedges it, and so takes up room elsewhere.
+    by_side = [rungs["currency"], side]
+    available = room.groupby(by_side).transform("sum")
+    kept = (1 - excess.groupby(by_side).transform("sum") / available.where(available > 0)).clip(
+        0, 1
+    )
+    open_ = rungs.assign(room=side * room * kept.fillna(0))[is_open].reset_index(drop=True)
+    days = result._schedule.days(open_["due"]) if len(open_) else np.zeros(0, dtype=int)
+    currencies = result._schedule.currencies
+    means = mean_rates(result._valuation, currencies, days)[0]
+    return open_.assign(
+        rate=means[np.arange(len(days)), pd.Index(currencies).get_indexer(open_["currency"])]
+    )
+
+
+def _targets(
+    open_: pd.DataFrame, goal: Goal, bands: Sequence[HedgeBand], result: CashFlowResult
+) -> Floats:
+    if goal.kind == "ratio":
+        return np.full(len(open_), goal.figure)
+    if not bands:
+        raise RiskError("There are no policy bands to reach. Set some, or give a ratio.")
+    found = [band_for(bands, month, result.as_of) for month in open_["month"]]
+    return np.array([band.least if band else -np.inf for band in found])
+
+
+def _to_ratio(open_: pd.DataFrame, targets: Floats) -> tuple[Floats, bool]:
+    exposure, room = open_["exposure"].to_numpy(), open_["room"].to_numpy()
+    wanted = np.maximum(targets - open_["hedge_ratio"].to_numpy(), 0) * np.abs(exposure)
+    whole_units = np.ceil(np.round(wanted, 6))
+    reached = bool(np.all(wanted <= np.abs(room) + 0.01))
+    return np.sign(room) * np.minimum(whole_units, np.abs(room)), reached
+
+
+def _under(
+    most: float,
+    risk: Callable[[Floats], float],
+    open_: pd.DataFrame,
+    pnl: Floats,
+    gains: Floats,
+) -> tuple[Floats, bool]:
+    """`risk` is for amounts sold, and `gains` are for one unit of each."""
+    room = open_["room"].to_numpy()
+    usable, shares = room != 0, np.zeros(len(room))
+
+    def amounts(some: Floats) -> Floats:
+        shares[usable] = some
+        return round_lots(shares, room)
+
+    found, reached = least_notional(
+        pnl,
+        gains[usable] * room[usable, None],
+        (np.abs(room) * open_["rate"].to_numpy())[usable],
+        lambda some: risk(amounts(some)) <= most + 0.005,
+    )
+    return amounts(found), reached
+
+
+def _under_var(most: float, headline: VarResult, open_: pd.DataFrame) -> tuple[Floats, bool]:
+    valuation = headline._valuation
+    base = valuation.settings.base
+    pnl, changes = comovement(headline)
+    factors = [valuation.history.names.index(f"{code}/{base}") for code in open_["currency"]]
+    gains = -changes[factors] * valuation.book.levels[factors, None]
+    one_of_each = contracts(open_.assign(amount=-1.0, strike=open_["rate"]), "forward", base)
+    return _under(most, var_with(headline, one_of_each), open_, pnl, gains)

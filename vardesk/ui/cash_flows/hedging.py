@@ -1,0 +1,74 @@
+"""Choose a goal, and see the hedges that reach it."""
+
+import streamlit as st
+
+from risk_engine.committee.hedges import Goal, Proposal, propose
+from vardesk import export
+from vardesk.ui.shell import controls, show, state, visit
+from vardesk.ui.shell.desk import Desk
+from vardesk.views import cash_flows as views
+
+
+def draw(desk: Desk) -> None:
+    result, bands = desk.pack.cash_flows, state.policy().bands
+    goal = _goal(desk)
+    proposal = desk.cached(("proposal", result, goal, bands), lambda: propose(result, goal, bands))
+    show.message(
+        "success" if proposal.reached else "warning", views.proposal_sentence(proposal, result)
+    )
+    if len(proposal.forwards):
+        show.table(views.forwards_table(proposal, result.base))
+        show.table(views.strategies_table(proposal, result))
+        _take_away(desk, proposal)
+
+
+def _goal(desk: Desk) -> Goal:
+    kinds = {"ratio": "A hedge ratio", "cfar": "CFaR under", "var": "VaR under"}
+    kinds = {"bands": "The policy's bands", **kinds} if state.policy().bands else kinds
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        kind = show.choice("Goal", kinds, "cash_flows.goal", "No flow is hedged beyond its amount.")
+        if kind == "bands":
+            return Goal("bands")
+        if kind == "ratio":
+            meaning = "Of each month's net flow in each currency."
+            limits = {
+                "min_value": 0.0,
+                "max_value": 100.0,
+                "step": 5.0,
+                "format": "%g",
+                "width": 160,
+            }
+            return Goal(
+                "ratio",
+                controls.number("Ratio, %", "cash_flows.ratio", 80.0, meaning, **limits) / 100,
+            )
+        now = desk.pack.cash_flows.cfar if kind == "cfar" else desk.pack.headline.var
+        most = controls.number(
+            f"At most, {desk.settings.base}",
+            f"cash_flows.most.{kind}",
+            max(0.0, float(f"{now / 2:.2g}")),
+            "Reached with the least notional, in all currencies and months jointly.",
+            min_value=0.0,
+            step=1_000.0,
+            format="%.0f",
+            width=200,
+        )
+        return Goal("cfar" if kind == "cfar" else "var", most)
+
+
+def _take_away(desk: Desk, proposal: Proposal) -> None:
+    named = {each.name: each for each in proposal.strategies[1:]}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = named[
+            controls.pick("Trades of", list(named), "cash_flows.strategy", "A strategy.", 200)
+        ]
+        meaning = "As a file of positions, to load beside the book once they are dealt."
+        show.download(
+            "Download the trades", lambda: export.trades_csv(chosen.trades), "hedges.csv", meaning
+        )
+        if st.button(
+            "Try in what-if", icon=":material/swap_horiz:", help="See VaR and ES with them."
+        ):
+            st.session_state["what_if.proposal"] = chosen.name, chosen.trades, desk.portfolio.digest
+            st.session_state["what_if.view"] = "A proposal"
+            st.switch_page("pages/what_if.py", query_params=visit.address())

@@ -1,0 +1,244 @@
+"""The ladder, cash flow at risk and hedge proposals, as cards, tables and sentences."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from risk_engine.cashflow.at_risk import CashFlowResult
+from risk_engine.cashflow.ladder import BandUse
+from risk_engine.committee.hedges import Proposal
+from risk_engine.errors import list_some
+from risk_engine.inputs.hedging import HedgeBand
+from vardesk import formats
+from vardesk.tables import Card, Columns, Table, table_of
+
+METHOD_LABELS = {"filtered": "Filtered historical", "normal": "Normal"}
+_STATUSES = {"under": "Below", "within": "Within", "over": "Above"}
+
+
+def terms(result: CashFlowResult) -> str:
+    return f"{formats.level(result.terms.confidence)}, to {result.until}"
+
+
+def cards(result: CashFlowResult) -> list[Card]:
+    def money(amount: float) -> str:
+        return formats.short_money(amount, result.base)
+
+    tail, missed = formats.level(result.terms.alpha), result.hedged.miss_probability
+    of_budget = [Card("Against the budget", "No budget", "Set budget rates to see it")]
+    if result.budget is not None and result.budget_shortfall is not None and missed is not None:
+        gap = result.expected - result.budget
+        of_budget = [
+            Card(
+                "At risk against the budget",
+                money(max(0.0, result.budget_shortfall)),
+                f"Budget {money(result.budget)}",
+                f"How far the worst case lies below the flows at budget rates, if it does. It is "
+                f"exceeded with a probability of {tail}.",
+            ),
+            Card(
+                "Chance of missing the budget",
+                _chance(missed),
+                f"Expected {money(abs(gap))} {'above' if gap >= 0 else 'below'} it",
+                alert=missed > 0.5,
+            ),
+        ]
+    return [
+        Card(
+            f"CFaR, {terms(result)}",
+            money(result.cfar),
+            f"Without hedges {money(result.unhedged.cfar)}",
+            f"Cash flow at risk: the expected total less its {tail} quantile, by the "
+            f"{METHOD_LABELS[result.terms.method]} method. Its simulation error is "
+            f"{money(result.cfar_error)}.",
+        ),
+        Card("Expected total", money(result.expected), f"Worst case {money(result.quantile)}"),
+        *of_budget,
+    ]
+
+
+def _chance(probability: float) -> str:
+    """A simulation that met no such path has not shown that there is none."""
+    if 0.001 <= probability <= 0.999:
+        return formats.percent(probability)
+    return "under 0.1%" if probability < 0.5 else "over 99.9%"
+
+
+def sentence(result: CashFlowResult) -> str:
+    base, shortfall = result.base, result.budget_shortfall
+    against = ""
+    if shortfall is not None:
+        side = "below" if shortfall > 0 else "above"
+        against = f", and {formats.money(abs(shortfall), base)} {side} the budget"
+    return (
+        f"The flows up to {result.until} should come to {formats.money(result.expected, base)}. "
+        f"One time in {1 / result.terms.alpha:,.0f} they come to less than "
+        f"{formats.money(result.quantile, base)}: {formats.money(result.cfar, base)} below that"
+        f"{against}."
+    )
+
+
+def summary_table(result: CashFlowResult) -> Table:
+    spreads = {"With hedges": result.hedged, "Without hedges": result.unhedged}
+    found = spreads.values()
+    of_budget: Columns = {}
+    if (budget := result.budget) is not None:
+        of_budget = {
+            "Worst case less budget": ((each.quantile - budget for each in found), "count"),
+            "Chance of missing it": ((_chance(each.miss_probability or 0) for each in found), None),
+        }
+    return table_of(
+        f"Cash flow at risk, {METHOD_LABELS[result.terms.method]}, {terms(result)}, {result.base}",
+        {
+            "Flows": (spreads, None),
+            "Expected": ((each.expected for each in found), "count"),
+            "Worst case": ((each.quantile for each in found), "count"),
+            "CFaR": ((each.cfar for each in found), "count"),
+            **of_budget,
+        },
+        f"The worst case is the {formats.level(result.terms.alpha)} quantile, and not the worst "
+        "that "
+        "can happen. Amounts are not discounted, and premiums already paid are left out. The "
+        f"simulation error of CFaR is {formats.money(result.cfar_error, result.base)}."
+        + ("" if budget is None else f" The budget is {formats.money(budget, result.base)}."),
+    )
+
+
+def band_text(band: HedgeBand) -> str:
+    return f"{formats.level(band.least)} to {formats.level(band.most)}"
+
+
+def ladder_table(result: CashFlowResult, uses: Sequence[BandUse] = ()) -> Table:
+    rungs = result.ladder.sort_values(["currency", "month"])
+    checked = {(use.currency, use.month): use for use in uses}
+    found = [checked.get(cell) for cell in zip(rungs["currency"], rungs["month"], strict=True)]
+    verdicts = [use and f"{_STATUSES[use.status]} {band_text(use.band)}" for use in found]
+    return table_of(
+        f"Flows and hedges by month, to {result.until}",
+        {
+            "Currency": (rungs["currency"], None),
+            "Month": (rungs["month"], None),
+            "Receipts": (rungs["receipts"], "count"),
+            "Payments": (rungs["payments"], "count"),
+            "Net flow": (rungs["exposure"], "count"),
+            "Hedged": (rungs["hedged"], "count"),
+            "Hedge ratio": (rungs["hedge_ratio"], "percent"),
+            f"Locked rate, {result.base}": (rungs["locked_rate"], "decimal"),
+            **({"Policy band": (verdicts, None)} if uses else {}),
+        },
+        "Amounts are in each row's currency. Hedged is what contracts sell against the net flow if "
+        "the rate goes far against it, so a collar counts once and a sold option alone not at all. "
+        "With options the locked rate is the worst one. Bands are judged on dated flows only.",
+    )
+
+
+def hedged_sentence(result: CashFlowResult) -> str:
+    totals = result.ladder[result.ladder["currency"] != result.base].groupby("currency")
+    sums = totals[["exposure", "hedged"]].sum()
+    ratios = [
+        f"{formats.percent(row.hedged / row.exposure, 0)} of {formats.money(row.exposure, code)}"
+        for code, row in zip(sums.index, sums.itertuples(), strict=True)
+        if abs(row.exposure) >= 1
+    ]
+    if not ratios:
+        return "There is no net flow in a foreign currency to hedge."
+    return f"Over the whole period, contracts hedge {formats.listed(ratios)}."
+
+
+def band_breaches(outside: Sequence[BandUse]) -> list[str]:
+    months = [
+        f"{use.currency} in {use.month} at {formats.percent(use.ratio, 0)} (band "
+        f"{band_text(use.band)})"
+        for use in outside
+    ]
+    return [f"Hedge ratios outside the policy: {list_some(months, 3)}."] * bool(outside)
+
+
+def later_table(result: CashFlowResult, most: int | None = None) -> Table:
+    later = result.later[:most]
+    return table_of(
+        f"Due after {result.until}, and not counted",
+        {
+            "Position": (later["name"], None),
+            "Currency": (later["currency"], None),
+            "Amount": (later["amount"], "count"),
+            "Due": (later["due"], "date"),
+        },
+        f"These are the first of {len(result.later):,}." * (len(later) < len(result.later)),
+    )
+
+
+def split_table(result: CashFlowResult) -> Table:
+    split = result.split[result.split["currency"] != result.base]
+    grid = split.pivot(index="month", columns="currency", values="component")
+    grid = grid.assign(Total=grid.sum(axis=1))
+    grid = pd.concat([grid, grid.sum().to_frame("Total").T])
+    return table_of(
+        f"CFaR by month and currency, {terms(result)}, {result.base}",
+        {"Month": (grid.index, None), **{name: (column, "count") for name, column in grid.items()}},
+        "The parts add up. A negative one offsets the rest.",
+    )
+
+
+def proposal_sentence(proposal: Proposal, result: CashFlowResult) -> str:
+    forwards, base = proposal.forwards, result.base
+    if forwards.empty:
+        return (
+            "The goal is met without any new hedge."
+            if proposal.reached
+            else "The goal cannot be reached: no flow is left that a forward would help with."
+        )
+    opening = (
+        "The goal is reached" if proposal.reached else "The goal cannot be reached. The nearest"
+    )
+    before, after = (each.spread for each in proposal.strategies[:2])
+    var = proposal.var_before
+    return (
+        f"{opening} {'with' if proposal.reached else 'takes'} "
+        f"{formats.count(len(forwards), 'forward')} for "
+        f"{formats.money(forwards['notional'].sum(), base)}. "
+        f"CFaR goes from {formats.number(before.cfar)} to {formats.money(after.cfar, base)}, and "
+        "VaR "
+        f"({formats.terms(var.settings)}) from {formats.number(var.var)} to "
+        f"{formats.money(proposal.var_after, base)}."
+    )
+
+
+def forwards_table(proposal: Proposal, base: str) -> Table:
+    rows = proposal.forwards.sort_values(["currency", "month"])
+    return table_of(
+        "Forwards to deal",
+        {
+            "Currency": (rows["currency"], None),
+            "Deal": (("Buy" if amount > 0 else "Sell" for amount in rows["amount"]), None),
+            "Amount": (rows["amount"].abs(), "count"),
+            "For": (rows["due"], "date"),
+            f"Rate, {base}": (rows["rate"], "decimal"),
+            "Hedge ratio now": (rows["ratio_before"], "percent"),
+            "After": (rows["ratio_after"], "percent"),
+        },
+        "Each falls on the day of its month's largest flow. The rate is a mid forward, or spot "
+        "where "
+        "interest rates are missing: it is no bank's quote.",
+    )
+
+
+def strategies_table(proposal: Proposal, result: CashFlowResult) -> Table:
+    spreads = [each.spread for each in proposal.strategies]
+    missed = [_chance(each.miss_probability or 0) for each in spreads]
+    return table_of(
+        f"Ways to hedge those amounts, {terms(result)}, {result.base}",
+        {
+            "Strategy": ((each.name for each in proposal.strategies), None),
+            "Premium": ((each.premium for each in proposal.strategies), "count"),
+            "Expected": ((each.expected for each in spreads), "count"),
+            "Worst case": ((each.quantile for each in spreads), "count"),
+            "Best case": ((each.upper for each in spreads), "count"),
+            "CFaR": ((each.cfar for each in spreads), "count"),
+            **({} if result.budget is None else {"Chance of missing the budget": (missed, None)}),
+        },
+        "Totals are after the premium, at mid prices, without a bank's margin. Worst and best are "
+        f"each passed {formats.level(result.terms.alpha)} of the time. Options are struck at the "
+        "forward. The collar protects from half a deviation beyond it, and gives up gains in "
+        "return. " + " ".join(proposal.notes),
+    )
