@@ -202,5 +202,5 @@ def _fan(outcomes: Outcomes, planned: pd.Series | None) -> pd.DataFrame:
     for month, cells in outcomes.cells.groupby("month").indices.items():
         amounts = outcomes.values[cells].sum(axis=0)
         running += amounts - (amounts.mean() if planned is None else planned.get(month, 0.0))
-        rows[month] = np.quantile(running, FAN_LEVELS)
+        rows[month] = np.quantile(running, FAN_LEVELS, method="weibull")
     return pd.DataFrame.from_dict(rows, "index", columns=list(FAN_LEVELS))
