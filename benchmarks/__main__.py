@@ -12,6 +12,7 @@ WORKLOADS = (
     "hull_white",
     "filtered",
     "options",
+    "bonds",
     "simulation_error",
     "large_book",
     "gbm_study",

@@ -21,6 +21,8 @@ _CELL_FORMATS: dict[Kind, str] = {
     "money": "#,##0.00",
     "count": "#,##0",
     "percent": "0.00%",
+    "ratio": "#,##0.00",
+    "quote": "0.0000####",
     "decimal": "#,##0.0000",
     "price": "#,##0.000000",
     "date": "yyyy-mm-dd",
@@ -37,7 +39,10 @@ def to_csv(frame: pd.DataFrame) -> str:
 
 def trades_csv(trades: pd.DataFrame) -> str:
     """A portfolio's table as a file of positions, to be loaded beside the book."""
-    return to_csv(written_out(Portfolio(trades)))
+    terms = {
+        name: trades[name].map(lambda x: float(f"{x:.7g}")) for name in ("strike", "volatility")
+    }
+    return to_csv(written_out(Portfolio(trades.assign(**terms))))
 
 
 def _guard(cell: object) -> object:

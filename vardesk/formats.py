@@ -17,6 +17,11 @@ def number(value: float, decimals: int | None = None) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
+def quote(rate: float) -> str:
+    """An exchange rate, to four decimals or to four digits, whichever is finer."""
+    return number(rate, max(4, 3 - math.floor(math.log10(abs(rate) or 1))))
+
+
 def signed(value: float) -> str:
     return "+" * (round(value, 2) > 0) + number(value)
 

@@ -8,9 +8,17 @@ import pandas as pd
 
 from vardesk import formats
 
-Kind = Literal["money", "count", "percent", "decimal", "price", "date"]
+Kind = Literal["money", "count", "percent", "ratio", "quote", "decimal", "price", "date"]
 Columns = Mapping[str, tuple[Iterable[Any], Kind | None]]
-DECIMALS: dict[Kind, int] = {"money": 2, "count": 0, "percent": 2, "decimal": 4, "price": 6}
+DECIMALS: dict[Kind, int] = {
+    "money": 2,
+    "count": 0,
+    "percent": 2,
+    "ratio": 2,
+    "quote": 4,
+    "decimal": 4,
+    "price": 6,
+}
 
 
 class Card(NamedTuple):
@@ -59,6 +67,8 @@ def _cell(value: Any, kind: Kind | None) -> str:
         return str(value)
     if kind == "date":
         return f"{value:%Y-%m-%d}"
+    if kind == "quote":
+        return formats.quote(value)
     if kind == "percent":
         return formats.percent(value, DECIMALS[kind])
     return formats.number(value, DECIMALS[kind])

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from risk_engine.desk.policy import Policy
+from risk_engine.desk.prices import OwnPrices
+from risk_engine.files.curves.typed import read_typed_curves
 from risk_engine.files.positions import read_positions
 from risk_engine.inputs.capital_rules import CapitalRules
 from risk_engine.inputs.limits import Limit
@@ -24,9 +26,14 @@ class Example:
     method: str = Settings.method
     has_records: bool = False
     budget_rates: tuple[tuple[str, float], ...] = ()
+    typed_curves: dict[tuple[str, str], str] = field(default_factory=dict)
 
     def load(self) -> Portfolio:
         return read_positions(FOLDER / self.file)
+
+    @property
+    def prices(self) -> OwnPrices:
+        return OwnPrices(typed=read_typed_curves(self.typed_curves))
 
     @property
     def policy(self) -> Policy:
@@ -77,6 +84,19 @@ EXAMPLES = {
         limits=(_daily_limit("var", 90_000),),
         capital=CapitalRules(own_funds=120e6, currency="PLN"),
         kind="bank",
+    ),
+    "bonds": Example(
+        "Bank with bonds",
+        "Treasury bonds, a floater, deposits and open currency positions, on made-up typed curves.",
+        "bank_with_bonds.csv",
+        date(2026, 10, 26),
+        limits=(_daily_limit("var", 90_000), _daily_limit("bpv", 40_000)),
+        capital=CapitalRules(own_funds=120e6, currency="PLN"),
+        kind="bank",
+        typed_curves={
+            ("PLN", "rate"): "3M 3.8; 1Y 3.85; 2Y 4.1; 3Y 4.35; 5Y 4.7; 7Y 5.0; 10Y 5.3",
+            ("EUR", "rate"): "3M 2.3; 1Y 2.55; 2Y 2.7; 5Y 2.9; 10Y 3.2",
+        },
     ),
     "year": Example(
         "A bank's year of records",

@@ -10,7 +10,7 @@ import pandas as pd
 from risk_engine.errors import RiskError, ShortHistoryError, list_some
 from risk_engine.inputs.factors import Factor
 from risk_engine.inputs.market import Market
-from risk_engine.inputs.portfolio import CONTRACT_TYPES, Portfolio
+from risk_engine.inputs.portfolio import BOND_TYPES, CONTRACT_TYPES, Portfolio
 from risk_engine.methods.volatility import REFIT_DAYS
 from risk_engine.pricing import needs
 from risk_engine.pricing.calendar import MOST_SHARE_STOOD_IN, FactorPrices
@@ -87,6 +87,10 @@ def fixed_book(
             " Contracts count as the net amounts of currencies and shares that they come to on "
             "that date. Only options' curvature is re-struck daily, at that date's moneyness, "
             "time to maturity, rates and volatility."
+        )
+    if valuation.portfolio.has_bonds:
+        basis += (
+            " Bonds keep that date's present values and times to payment, and earn no interest."
         )
     books, notes = _as_known_then(valuation, range(first, last + 1), period)
     since = history.day_on_or_before(books[0][0].history.date(books[0][1][0]))
@@ -242,7 +246,7 @@ class _Histories:
         """None if the prices up to that day do not reach to value the positions."""
         market, settings = self._market, replace(self._settings, as_of=day)
         key: object = tuple(dict.fromkeys(rows["underlying"].tolist() + rows["priced_in"].tolist()))
-        if not market.curves.empty and rows["type"].isin(CONTRACT_TYPES).any():
+        if not market.curves.empty and rows["type"].isin(CONTRACT_TYPES + BOND_TYPES).any():
             key = key, tuple(needs.curve_series(rows, market, day, settings.window))
         if key not in self._prices:
             self._prices[key] = factor_prices(rows, held, market, settings)

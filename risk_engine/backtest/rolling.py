@@ -63,6 +63,7 @@ def rolling_var(
         held = snapshots(portfolio, market, settings, period, progress)
     else:
         held = fixed_book(portfolio, market, settings, period)
+    held.books[-1][0].require_risk_factors("A backtest")
     dates, ends = (_dates(held, later) for later in (0, settings.horizon))
     var, es, notes = {}, {}, []
     for done, method in enumerate(chosen):

@@ -21,6 +21,8 @@ from risk_engine.pricing.valuation import Valuation
 from risk_engine.types import Floats
 
 FAN_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+BUDGET_IN_DOUBT = "The budget rate"
+_USUAL_BUDGET_GAP = 0.08
 _FARTHEST_BUDGET = 1.5  # times spot, or that much less
 
 
@@ -127,7 +129,7 @@ def cash_flow_at_risk(
         later=schedule.later,
         split=_split(outcomes, total, hedged.cfar, terms.alpha),
         fan=_fan(outcomes, planned),
-        notes=(*schedule.notes, *_centre_notes(valuation, schedule)),
+        notes=(*schedule.notes, *_centre_notes(valuation, schedule), *_budget_notes(budget_rates)),
         warnings=(
             *(each for each in valuation.warnings if each not in valuation.lacking.warnings),
             *valuation.data_warnings(first, valuation.day),
@@ -156,13 +158,21 @@ def _budget_by_month(
             lacking.append(code)
             continue
         rates[code] = rate = float(planned.series(f"{code}/{base}").iloc[0])
-        if max(rate / spot, spot / rate) > _FARTHEST_BUDGET:
+        off, off_if_inverted = abs(math.log(rate / spot)), abs(math.log(rate * spot))
+        if off > max(_USUAL_BUDGET_GAP, 2 * off_if_inverted) and off_if_inverted < 0.3:
             doubts.append(
-                f"The budget rate of {code}, {rate:g}, is far from today's {spot:g}. It must be in "
-                f"{base} for one {code}."
+                f"{BUDGET_IN_DOUBT} of {code}, {rate:g} {base}, looks inverted: today one {code} "
+                f"is {spot:.5g} {base}. If it is {code} for one {base}, give it as {base}/{code}."
             )
+        elif off > math.log(_FARTHEST_BUDGET):
+            doubts.append(
+                f"{BUDGET_IN_DOUBT} of {code}, {rate:g}, is far from today's {spot:g}. It must be "
+                f"in {base} for one {code}."
+            )
+    if unknown := sorted(set(planned.currencies) - {*valuation.market.currencies, base}):
+        doubts.append(f"A budget rate for {list_some(unknown)} is not used: it has no market rate.")
     if lacking and len(lacking) == len(rates) - 1:
-        return None, [f"There is no budget rate in {base} for {list_some(lacking)}."]
+        return None, [f"There is no budget rate in {base} for {list_some(lacking)}.", *doubts]
     if lacking:
         doubts.append(f"{list_some(lacking)}: no budget rate, so the budget takes today's rate.")
     values = own["amount"] * own["currency"].map(rates)
@@ -181,10 +191,19 @@ def _centre_notes(valuation: Valuation, schedule: Schedule) -> list[str]:
     return [note for note, applies in notes.items() if applies]
 
 
+def _budget_notes(budget_rates: Sequence[tuple[str, float]]) -> list[str]:
+    rates = list_some((f"1 {pair[:3]} = {rate:g} {pair[4:]}" for pair, rate in budget_rates), 12)
+    return [f"Budget rates: {rates}."] * bool(rates)
+
+
 def _over_hedged(rungs: pd.DataFrame) -> list[str]:
     beyond = rungs[rungs["committed"].abs() > rungs["exposure"].abs() * 1.0001 + 0.01]
     cells = list_some(beyond["currency"] + " in " + beyond["month"])
-    return [f"Contracts exceed the month's net flows: {cells}."] * bool(len(beyond))
+    warning = (
+        f"Contracts exceed the month's net flows: {cells}. That is an over-hedge, unless they are "
+        "for another month's flows or a swap's leg."
+    )
+    return [warning] * bool(len(beyond))
 
 
 def _split(outcomes: Outcomes, total: Floats, cfar: float, alpha: float) -> pd.DataFrame:

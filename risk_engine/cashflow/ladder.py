@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from risk_engine.cashflow.schedule import Schedule, schedule_of
+from risk_engine.cashflow.schedule import Schedule, dated_schedule
 from risk_engine.inputs.hedging import HedgeBand
 from risk_engine.pricing.valuation import Valuation
 
@@ -31,20 +32,26 @@ def ladder(schedule: Schedule) -> pd.DataFrame:
     hedged: what contracts sell if the rate goes far against the flows, so a collar counts once.
     committed: the same, or what they sell if it goes the other way, if that is more.
     hedge_ratio: `hedged` over `exposure`.
-    locked_rate: the base for each unit of `hedged`; with options, the worst. Not for cross pairs.
+    locked_rate: the base for each unit of `hedged`; with options, the worst, if there is a worst.
+        Not for cross pairs.
     due: the day of the month's largest flow, for a new hedge to fall on.
     """
     flows = schedule.flows.assign(month=month_of(schedule.flows["due"]))
     own = flows[~flows["hedge"]]
     amounts = own.assign(receipts=own["amount"].clip(lower=0), payments=own["amount"].clip(upper=0))
     table = amounts.groupby(_CELL)[["receipts", "payments"]].sum()
-    table = table.join(_sales(schedule, flows[flows["hedge"]]), how="outer").fillna(0.0)
+    sold = _sales(schedule, flows[flows["hedge"]])
+    sums = sold.groupby(_CELL)[["sold_down", "sold_up", "proceeds_down", "proceeds_up", "cross"]]
+    table = table.join(sums.sum(), how="outer").fillna(0.0)
     exposure = table["receipts"] + table["payments"]
     exposure = exposure.where(exposure.abs() >= _CENT, 0.0)
     down, up = table["sold_down"], table["sold_up"]
     fears_fall = (exposure > 0) | ((exposure == 0) & (down.abs() >= up.abs()))
     hedged = down.where(fears_fall, up)
     proceeds = table["proceeds_down"].where(fears_fall, table["proceeds_up"])
+    with_options = sold.groupby(_CELL)["sign"].transform("count") > 0
+    for cell, legs in sold[with_options].groupby(_CELL):
+        proceeds.loc[cell] = _worst_proceeds(legs, hedged.loc[cell])
     is_foreign = table.index.get_level_values("currency") != schedule.base
     has_rate = (hedged.abs() >= _CENT) & (table["cross"] == 0)
     side = np.where(exposure == 0, np.sign(hedged), np.sign(exposure))
@@ -60,7 +67,7 @@ def ladder(schedule: Schedule) -> pd.DataFrame:
 
 
 def _sales(schedule: Schedule, legs: pd.DataFrame) -> pd.DataFrame:
-    """What contracts sell of each foreign currency, and for how much, if it falls or rises far."""
+    """What each contract sells of a currency, and for how much, if that falls or rises far."""
     options = schedule.options.assign(month=month_of(schedule.options["due"]))
     # A call on one currency of a pair is a put on the other.
     mirrored = options.assign(
@@ -82,13 +89,23 @@ def _sales(schedule: Schedule, legs: pd.DataFrame) -> pd.DataFrame:
         ignore_index=True,
     )
     sold = sold[sold["currency"] != schedule.base]
-    sold = sold.assign(
+    return sold.assign(
         proceeds_down=sold["sold_down"] * sold["price"],
         proceeds_up=sold["sold_up"] * sold["price"],
         cross=(sold["other"] != schedule.base).astype(float),
     )
-    columns = ["sold_down", "sold_up", "proceeds_down", "proceeds_up", "cross"]
-    return sold.groupby(_CELL)[columns].sum()
+
+
+def _worst_proceeds(legs: pd.DataFrame, hedged: float) -> float:
+    """Of `hedged` units with a month's contracts, at any rate. NaN if more is sold than that."""
+    if hedged - legs["sold_up"].sum() < -_CENT or hedged - legs["sold_down"].sum() > _CENT:
+        return np.nan
+    options, forwards = legs[legs["sign"].notna()], legs[legs["sign"].isna()]
+    sign, strike, amount = (options[name].to_numpy(float) for name in ("sign", "price", "amount"))
+    rates = np.unique(strike)  # the payoff bends nowhere else
+    payoffs = np.maximum(sign * (rates[:, None] - strike), 0) @ amount
+    unsold = hedged - forwards["sold_down"].sum()
+    return float(np.min(unsold * rates + forwards["proceeds_down"].sum() + payoffs))
 
 
 def _largest_days(own: pd.DataFrame, exposure: pd.Series) -> pd.Series:
@@ -132,11 +149,15 @@ def band_uses(valuation: Valuation, bands: Sequence[HedgeBand]) -> tuple[BandUse
     """Of all dated flows, so that the end date being explored changes no verdict."""
     if not bands:
         return ()
-    last = valuation.rows["maturity"].max()
-    until = max(valuation.as_of, last.date()) if pd.notna(last) else valuation.as_of
-    rungs = ladder(schedule_of(valuation, until, with_undated=False)).dropna(subset="hedge_ratio")
+    rungs = ladder(dated_schedule(valuation)).dropna(subset="hedge_ratio")
     return tuple(
-        BandUse(band, rung.month, rung.currency, float(rung.hedge_ratio))
+        BandUse(band, rung.month, rung.currency, _judged_ratio(rung, band))
         for rung in rungs.itertuples()
         if (band := band_for(bands, rung.month, valuation.as_of))
     )
+
+
+def _judged_ratio(rung: Any, band: HedgeBand) -> float:
+    """The lower edge is about what is protected, and the upper about what may have to be sold."""
+    committed = rung.committed / rung.exposure
+    return float(committed if committed > band.most + _SLACK else rung.hedge_ratio)

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from risk_engine.inputs.curves import find_curve
+from risk_engine.inputs.curves import rate_curve
 from risk_engine.methods import draws
 from risk_engine.methods.base import sample_root
 from risk_engine.methods.filtered import returns as filtered_returns
@@ -128,7 +128,7 @@ def model_for(valuation: Valuation, currencies: list[str], method: str) -> Model
 
 def zero_rates(valuation: Valuation, currency: str, years: Floats) -> Floats:
     """NaN where the market has no interest rate for the currency."""
-    curve = find_curve(valuation.market, currency, "rate")
+    curve = rate_curve(valuation.market, currency)
     return curve.value(years, valuation.as_of)[0] if curve else np.full(len(years), np.nan)
 
 

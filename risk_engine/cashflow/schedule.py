@@ -1,6 +1,6 @@
 """What a book pays and receives up to a date, and what it leaves aside."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 from risk_engine.errors import RiskError, list_some
 from risk_engine.inputs.portfolio import OPTION_TYPES
+from risk_engine.pricing.bonds import BondTerms
 from risk_engine.pricing.valuation import Valuation
 
 _MOST_YEARS = 10
@@ -20,7 +21,8 @@ class Schedule:
     flows: `due`, `currency`, `amount`, whether it is a `hedge`, and for a hedge the `other`
         currency and the `price` in it of one unit. A forward is two flows.
     options: `due`, `currency`, `quote`, `sign` (1 for a call), `amount` and `strike`.
-    later: `name`, `currency`, `amount` and `due` of what comes after `until`.
+    later: `name`, `currency`, `amount` and `due` of what comes after `until`; of a bond, the sum
+        and the last date.
     notes: how undated, overdue, later and other rows were treated.
     """
 
@@ -38,6 +40,10 @@ class Schedule:
         every = pd.concat([self.flows["currency"], self.options["currency"], self.options["quote"]])
         return sorted(set(every) - {self.base})
 
+    def after(self, day: date) -> "Schedule":
+        flows, options = (t[t["due"] > pd.Timestamp(day)] for t in (self.flows, self.options))
+        return replace(self, flows=flows, options=options)
+
     def days(self, due: pd.Series) -> np.ndarray:
         return (due - pd.Timestamp(self.as_of)).dt.days.to_numpy(dtype=int)
 
@@ -53,8 +59,26 @@ def end_date(as_of: date, until: date | None) -> date:
     return end
 
 
+def _with_bonds_as_cash(valuation: Valuation) -> pd.DataFrame:
+    """The book's rows, named, with one for each of a bond's payments in place of the bond's."""
+    rows = valuation.rows.assign(name=valuation.portfolio.labels, floating=False)
+    if not valuation.portfolio.has_bonds:
+        return rows
+    terms = BondTerms.of(rows, valuation.as_of)
+    paid = terms.rows.iloc[terms.coupons.bond]
+    paid = paid.assign(
+        type="cash",
+        amount=paid["amount"] * terms.amounts,
+        maturity=terms.coupons.due.astype("datetime64[us]"),
+        floating=paid["type"] == "floater",
+    )
+    return pd.concat(
+        [rows.drop(rows.index[terms.places]), paid[terms.amounts != 0]], ignore_index=True
+    )
+
+
 def schedule_of(valuation: Valuation, until: date, with_undated: bool = True) -> Schedule:
-    rows = valuation.rows.assign(name=valuation.portfolio.labels)
+    rows = _with_bonds_as_cash(valuation)
     start, end = pd.Timestamp(valuation.as_of), pd.Timestamp(until)
     listed, undated = ~rows["on_currency"], rows["maturity"].isna()
     overdue, later = rows["maturity"] < start, rows["maturity"] > end
@@ -78,6 +102,7 @@ def schedule_of(valuation: Valuation, until: date, with_undated: bool = True) ->
         f"Undated balances are converted on {until}, and count in that month": undated & ~listed,
         f"Overdue flows count as due on {valuation.as_of}": overdue,
         f"What falls due after {until} is left out": later & ~listed,
+        "A floater's later coupons are taken at its present rate": rows["floating"] & ~later,
         "Shares, and contracts on them, are no currency flows and are left out": listed,
     }
     flow_columns = ["due", "currency", "amount", "hedge", "other", "price"]
@@ -89,10 +114,20 @@ def schedule_of(valuation: Valuation, until: date, with_undated: bool = True) ->
         options[["due", "currency", "quote", "sign", "amount", "strike"]].reset_index(drop=True),
         rows.loc[later & ~listed, ["name", "currency", "amount", "maturity"]]
         .rename(columns={"maturity": "due"})
+        .groupby([rows["line"], "name", "currency"], sort=False)
+        .agg(amount=("amount", "sum"), due=("due", "max"))
+        .reset_index(["name", "currency"])
         .sort_values("due", ignore_index=True),
         tuple(
-            f"{treatment}: {list_some(rows.loc[chosen, 'name'], 4)}."
+            f"{treatment}: {list_some(rows.loc[chosen, 'name'].unique(), 4)}."
             for treatment, chosen in treatments.items()
             if chosen.any()
         ),
     )
+
+
+def dated_schedule(valuation: Valuation) -> Schedule:
+    """Of everything that has a date, however late."""
+    last = valuation.rows["maturity"].max()
+    until = max(valuation.as_of, last.date()) if pd.notna(last) else valuation.as_of
+    return schedule_of(valuation, until, with_undated=False)

@@ -155,9 +155,12 @@ class Capital:
     @property
     def warnings(self) -> list[str]:
         returns = min(self.terms.window, self._valuation.day)
-        if returns >= TRADING_DAYS:
-            return []
-        return [
+        notes = {
             f"Capital rests on a window of {returns:,} daily returns. CRR article 365 asks for at "
-            f"least a year, which is {TRADING_DAYS}."
-        ]
+            f"least a year, which is {TRADING_DAYS}.": returns < TRADING_DAYS,
+            "The standard charge is for currency risk alone: there is none here for bonds, though "
+            "the figures from VaR include what it has of their risk.": (
+                self._valuation.portfolio.has_bonds
+            ),
+        }
+        return [note for note, applies in notes.items() if applies]

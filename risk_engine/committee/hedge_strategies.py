@@ -79,12 +79,17 @@ def strategies(
         strategy("Bought options", *options(signs, forward, sizes)),
         strategy("Zero-cost collar", floor[0] + cap[0], floor[1] + cap[1], floor[2], cap[2]),
     )
-    unquoted = list_some(forwards.loc[np.isnan(implied), "currency"].unique())
-    note = (
-        f"Options on {unquoted} are priced at the simulation's volatility, for lack of an implied "
-        "one. A bank will usually ask more."
+    unquoted, quoted = (
+        list_some(forwards.loc[chosen, "currency"].unique())
+        for chosen in (np.isnan(implied), ~np.isnan(implied))
     )
-    return compared, (note,) if unquoted else ()
+    notes = {
+        f"Options on {unquoted} are priced at the simulation's volatility, for lack of an implied "
+        "one. A bank will usually ask more.": unquoted,
+        f"Options on {quoted} are priced at the implied volatility and pay off at the simulated "
+        "one, so the gap between the two shows in what is expected.": quoted,
+    }
+    return compared, tuple(note for note, applies in notes.items() if applies)
 
 
 def _black(

@@ -9,16 +9,19 @@ import numpy as np
 import pandas as pd
 
 from risk_engine.cashflow.at_risk import CashFlowResult, Spread
-from risk_engine.cashflow.ladder import band_for
-from risk_engine.cashflow.rates import mean_rates
+from risk_engine.cashflow.ladder import band_for, band_uses
 from risk_engine.cashflow.simulation import simulate
+from risk_engine.committee.hedge_room import open_months
 from risk_engine.committee.hedge_strategies import Strategy, contracts, strategies
 from risk_engine.committee.least_notional import least_notional, round_lots
-from risk_engine.committee.what_if import comovement, var_with
-from risk_engine.errors import RiskError
+from risk_engine.committee.what_if import comovement, var_with, with_trades
+from risk_engine.errors import RiskError, list_some
 from risk_engine.inputs.hedging import HedgeBand
 from risk_engine.measures.var import VarResult, measure
-from risk_engine.types import Floats
+from risk_engine.pricing.valuation import value_book
+from risk_engine.types import Bools, Floats
+
+Reasons = dict[tuple[str, str], str]  # by currency and month
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class Proposal:
     forwards: `month`, `currency`, `due`, the `amount` to buy (negative: sell), its `rate` and
         `notional` in the base, and the month's `ratio_before` and `ratio_after`.
     strategies: doing nothing, those forwards, and options or a collar for the same amounts.
+    obstacles: which months stay short of a ratio or outside a band, and why.
     """
 
     goal: Goal
@@ -54,16 +58,19 @@ class Proposal:
     var_before: VarResult
     var_after: float
     notes: tuple[str, ...]
+    obstacles: tuple[str, ...]
 
 
 def propose(result: CashFlowResult, goal: Goal, bands: Sequence[HedgeBand] = ()) -> Proposal:
-    valuation, open_ = result._valuation, _open_months(result)
+    valuation, open_ = result._valuation, open_months(result)
     asked = [(code, due.date()) for code, due in zip(open_["currency"], open_["due"], strict=True)]
     rates = simulate(valuation, result._schedule, result._model, asked).rates
     total, headline = result._totals[0], measure(valuation)
+    short = np.zeros(len(open_), dtype=bool)
     gains = open_["rate"].to_numpy()[:, None] - rates  # of selling one unit
     if goal.kind in ("ratio", "bands"):
-        sold, reached = _to_ratio(open_, _targets(open_, goal, bands, result))
+        sold, short = _to_ratio(open_, _targets(open_, goal, bands, result))
+        reached = not short.any()
     elif goal.kind == "cfar":
 
         def cfar(amounts: Floats) -> float:
@@ -96,29 +103,36 @@ def propose(result: CashFlowResult, goal: Goal, bands: Sequence[HedgeBand] = ())
         if len(forwards)
         else headline.var
     )
-    return Proposal(goal, reached, forwards, compared, headline, after, notes)
+    reasons = {(r.currency, r.month): r.obstacle for r in open_[short].itertuples()}
+    if goal.kind == "bands":
+        reasons = _outside_bands(result, compared[bool(len(forwards))].trades, bands, reasons)
+        reached = not reasons
+    return Proposal(goal, reached, forwards, compared, headline, after, notes, _told(reasons))
 
 
-def _open_months(result: CashFlowResult) -> pd.DataFrame:
-    """The ladder's rows that are still to come, with the `room` left to sell, and its forward."""
-    rungs = result.ladder[result.ladder["currency"] != result.base]
-    side = np.sign(rungs["exposure"].where(rungs["exposure"] != 0, rungs["committed"]))
-    free = side * (rungs["exposure"] - rungs["committed"])
-    is_open = (rungs["exposure"] != 0) & (rungs["due"] > pd.Timestamp(result.as_of))
-    room, excess = free.clip(lower=0) * is_open, (-free).clip(lower=0)
-    # A contract that matures apart from its flow still hedges it, and so takes up room elsewhere.
-    by_side = [rungs["currency"], side]
-    available = room.groupby(by_side).transform("sum")
-    kept = (1 - excess.groupby(by_side).transform("sum") / available.where(available > 0)).clip(
-        0, 1
-    )
-    open_ = rungs.assign(room=side * room * kept.fillna(0))[is_open].reset_index(drop=True)
-    days = result._schedule.days(open_["due"]) if len(open_) else np.zeros(0, dtype=int)
-    currencies = result._schedule.currencies
-    means = mean_rates(result._valuation, currencies, days)[0]
-    return open_.assign(
-        rate=means[np.arange(len(days)), pd.Index(currencies).get_indexer(open_["currency"])]
-    )
+def _outside_bands(
+    result: CashFlowResult, trades: pd.DataFrame, bands: Sequence[HedgeBand], known: Reasons
+) -> Reasons:
+    """Judged as the policy judges them, on the book with the trades."""
+    now = result._valuation
+    after = value_book(with_trades(now.portfolio, trades), now.market, now.settings)
+    later = f"some of it falls due after {result.until}; choose a later end date"
+    return {
+        (use.currency, use.month): (
+            "it is hedged above its band, so a contract must be closed"
+            if use.status == "over"
+            else known.get((use.currency, use.month), later)
+        )
+        for use in band_uses(after, bands)
+        if use.status != "within"
+    }
+
+
+def _told(reasons: Reasons) -> tuple[str, ...]:
+    months: dict[str, list[str]] = {}
+    for (currency, month), reason in reasons.items():
+        months.setdefault(reason, []).append(f"{currency} in {month}")
+    return tuple(f"{list_some(cells)}: {reason}." for reason, cells in months.items())
 
 
 def _targets(
@@ -132,12 +146,12 @@ def _targets(
     return np.array([band.least if band else -np.inf for band in found])
 
 
-def _to_ratio(open_: pd.DataFrame, targets: Floats) -> tuple[Floats, bool]:
+def _to_ratio(open_: pd.DataFrame, targets: Floats) -> tuple[Floats, Bools]:
+    """The amounts to sell, and the months that stay short of their target."""
     exposure, room = open_["exposure"].to_numpy(), open_["room"].to_numpy()
     wanted = np.maximum(targets - open_["hedge_ratio"].to_numpy(), 0) * np.abs(exposure)
     whole_units = np.ceil(np.round(wanted, 6))
-    reached = bool(np.all(wanted <= np.abs(room) + 0.01))
-    return np.sign(room) * np.minimum(whole_units, np.abs(room)), reached
+    return np.sign(room) * np.minimum(whole_units, np.abs(room)), wanted > np.abs(room) + 0.01
 
 
 def _under(

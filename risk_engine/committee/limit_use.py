@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from risk_engine.committee.open_position import open_position
+from risk_engine.committee.rate_risk import bpv_by_flow
 from risk_engine.inputs.limits import Limit
 from risk_engine.measures.forecasting import outcome_today
 from risk_engine.methods.registry import method_named
@@ -40,6 +41,12 @@ def limit_use(limit: Limit, valuation: Valuation) -> LimitUse:
 
 
 def _used(limit: Limit, valuation: Valuation) -> float | None:
+    if limit.measure == "bpv":
+        flows = bpv_by_flow(valuation)
+        books = valuation.portfolio.table["book"].to_numpy()[flows["position"]]
+        if limit.scope != "total":
+            flows = flows[(books if limit.scope == "book" else flows["currency"]) == limit.name]
+        return abs(float(flows["bpv"].sum())) if len(flows) or limit.scope == "total" else None
     if limit.scope == "currency":
         net = open_position(valuation).net
         if limit.name not in net:

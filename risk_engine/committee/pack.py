@@ -16,18 +16,21 @@ from risk_engine.cashflow.ladder import BandUse, band_uses
 from risk_engine.committee.capital import Capital
 from risk_engine.committee.limit_use import LimitUse, limit_use
 from risk_engine.committee.open_position import OpenPosition, open_position
+from risk_engine.committee.rate_risk import RateRisk, rate_risk
 from risk_engine.committee.stress import (
     STRESSED_RETURNS,
     StressedVar,
     StressResult,
     episodes,
     stressed_var,
+    supervisory,
     typed,
     worst_periods,
 )
-from risk_engine.errors import RiskError
+from risk_engine.errors import RiskError, list_some
 from risk_engine.inputs.workspace import Workspace
 from risk_engine.measures.contributions import Contributions, contributions
+from risk_engine.measures.risk_types import var_by_risk_type
 from risk_engine.measures.var import Comparison, VarResult, compare, measure, usual_methods
 from risk_engine.pricing.valuation import Valuation, value_book
 from risk_engine.settings import Settings
@@ -111,6 +114,10 @@ class Pack:
         return bool(table.loc[table["type"] == "cash", "maturity"].notna().any())
 
     @property
+    def has_bonds(self) -> bool:
+        return self.valuation.portfolio.has_bonds
+
+    @property
     def breached(self) -> bool:
         return bool(self.outside_bands) or any(use.status == "breach" for use in self.limits)
 
@@ -134,6 +141,7 @@ class Pack:
             *episodes(valuation),
             *worst_periods(valuation, 1),
             *worst_periods(valuation, 10),
+            *(supervisory(valuation, self.rates.shocks) if self.has_bonds else ()),
             *(typed(valuation, shock) for shock in self.workspace.shocks),
         )
 
@@ -148,11 +156,23 @@ class Pack:
         """Of the whole history, which stress and capital search."""
         history, day = self.valuation.longest.history, self.valuation.longest.day
         notes = history.shortfall_notes(STRESSED_RETURNS, day + 1, day)
+        if codes := self.valuation.lacking.histories:
+            notes.append(
+                f"{list_some(codes)} interest rates move only in the supervisory and typed shocks."
+            )
         return [f"Stress and capital. {note}" for note in notes + history.stand_in_notes(0, day)]
 
     @cached_property
     def stressed_var(self) -> StressedVar:
         return stressed_var(self.valuation)
+
+    @cached_property
+    def rates(self) -> RateRisk:
+        return rate_risk(self.valuation, self.workspace.capital.set_in(self.settings))
+
+    @cached_property
+    def risk_types(self) -> dict[str, float]:
+        return var_by_risk_type(self.headline)
 
     @cached_property
     def open_position(self) -> OpenPosition:

@@ -8,6 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from risk_engine.committee.rate_shocks import (
+    RateShock,
+    rate_currencies,
+    supervisory_shift,
+    typed_shift,
+    with_shifted_rates,
+)
 from risk_engine.inputs.factors import Factor
 from risk_engine.inputs.market import is_pair
 from risk_engine.inputs.shocks import Shock
@@ -24,11 +31,13 @@ from risk_engine.pricing.valuation import Valuation, factor_prices
 STRESSED_RETURNS = 250
 _WORST_PERIODS = 3
 _NEAREST_PRICE = pd.Timedelta(days=5)
+RISE_IN_RATES = "The rise in rates, 2021-2022"
 EPISODES = (
     ("Autumn 2008", date(2008, 7, 31), date(2009, 2, 18)),
     ("The franc, January 2015", date(2015, 1, 14), date(2015, 1, 16)),
     ("The Brexit vote", date(2016, 6, 23), date(2016, 6, 27)),
     ("March 2020", date(2020, 3, 6), date(2020, 3, 23)),
+    (RISE_IN_RATES, date(2021, 9, 30), date(2022, 10, 21)),
     ("February-March 2022", date(2022, 2, 23), date(2022, 3, 7)),
 )
 
@@ -41,7 +50,7 @@ class StressResult:
     """
 
     name: str
-    kind: str  # episode, worst or typed
+    kind: str  # episode, worst, supervisory or typed
     pnl: float | None
     changes: pd.Series
     start: date | None = None
@@ -72,7 +81,10 @@ def episodes(valuation: Valuation) -> list[StressResult]:
 def _episode(
     valuation: Valuation, prices: FactorPrices, name: str, start: date, end: date
 ) -> StressResult:
-    history = valuation.history
+    history, unmeasured = valuation.history, valuation.lacking.histories
+    if unmeasured and (name == RISE_IN_RATES or not history.factors):
+        missing = tuple(f"{code} rates" for code in unmeasured)
+        return StressResult(name, "episode", None, pd.Series(dtype=float), start, end, missing)
     changes = np.array([_change(f, prices.table[f.name], start, end) for f in history.factors])
     lacking = np.isnan(changes)
     if (
@@ -141,12 +153,37 @@ def typed(valuation: Valuation, shock: Shock) -> StressResult:
     """A shock to a factor that the book does not have is named, as it may be a slip."""
     book, names = valuation.book, valuation.history.names
     changes = _in_base(dict(shock.changes), valuation)
-    if missing := tuple(name for name in changes.index if name not in names):
+    curves, held = [code for code, *_ in shock.rates], rate_currencies(valuation)
+    absent = [name for name in changes.index if name not in names]
+    if missing := (*absent, *(f"{code} rates" for code in curves if code not in held)):
         return StressResult(shock.name, "typed", None, changes, missing=missing)
     shifted = with_shifted_inputs(book, "volatility", shock.volatility, book.curved)
+    shifted = with_shifted_rates(valuation, shifted, typed_shift(shock.rates), curves)
     moved = changes.reindex(names, fill_value=0.0)
     pnl = Revaluer(shifted).pnl(moved.to_numpy()[None])[0] + (shifted.values - book.values).sum()
-    return StressResult(shock.name, "typed", float(pnl), moved)
+    ends = {
+        f"{code} {end} rates": shift
+        for code, *shifts in shock.rates
+        for end, shift in zip(("short", "long"), shifts, strict=True)
+    }
+    return StressResult(shock.name, "typed", float(pnl), pd.Series({**moved, **ends}, dtype=float))
+
+
+def supervisory(valuation: Valuation, shocks: tuple[RateShock, ...]) -> list[StressResult]:
+    """With each curve's move at one year and at ten, before any floor."""
+    years, currencies = np.array([1.0, 10.0]), rate_currencies(valuation)
+    results = []
+    for shock in shocks:
+        shift = supervisory_shift(shock.name)
+        moves = {
+            f"{code} rate {year:g}Y": move
+            for code in currencies
+            for year, move in zip(years, shift(code, years, np.ones(2)), strict=True)
+        }
+        results.append(
+            StressResult(f"Rates: {shock.name.lower()}", "supervisory", shock.pnl, pd.Series(moves))
+        )
+    return results
 
 
 def _in_base(changes: dict[str, float], valuation: Valuation) -> pd.Series:
@@ -168,6 +205,7 @@ def _in_base(changes: dict[str, float], valuation: Valuation) -> pd.Series:
 
 def stressed_var(valuation: Valuation) -> StressedVar:
     """Historical VaR over the 250 consecutive returns that give today's book the highest."""
+    valuation.require_risk_factors("Stressed VaR")
     valuation = valuation.longest
     settings, history = valuation.settings, valuation.history
     step = settings.horizon if settings.scaling == "overlapping" else 1

@@ -127,13 +127,14 @@ class DeskHistory:
         days = pd.DataFrame(rows, dates, ["var", "es", "pnl", "factor", "change", "loss"])
         basis = f"Each day's one-day VaR, as recorded, is set against {_BASES[kind]}."
         if late := sum(record.filled_in for record, _ in tested):
-            basis += f" Of these {len(tested):,} records, {late:,} were filled in afterwards."
+            basis += f" Filled in afterwards: {late:,} of {len(tested):,}."
+        if revised := [record.as_of for record, _ in tested if record.revision > 1]:
+            basis += f" Revised, and tested in their latest revision: {list_some(revised, 3)}."
         settings = replace(self.records[-1].policy.settings.as_terms(), horizon=1)
         return review_days("Recorded VaR", days, settings, basis, self._warnings(kind))
 
     def _warnings(self, kind: PnlKind) -> tuple[str, ...]:
         records = self.comparable
-        older = len(self.records) - len(records)
         unknown = [record.as_of for record in records[:-1] if self.pnl(record, kind) is None]
         gaps = [
             one.next_day.until
@@ -143,13 +144,32 @@ class DeskHistory:
         used = dict.fromkeys(record.policy.settings.method for record in records)
         methods = [METHODS[name].label for name in used]
         notes = {
-            f"Records from before the base or the confidence changed, on {records[0].as_of}, are "
-            f"not tested: {older:,}.": older,
             f"Records without {kind} P&L are not tested: {list_some(unknown, 3)}.": unknown,
             f"Days without a record are not tested. Gaps start on {list_some(gaps, 3)}.": gaps,
             f"The method changed in this period: {', '.join(methods)}.": len(methods) > 1,
         }
+        return (*self._untested, *(note for note, applies in notes.items() if applies))
+
+    @cached_property
+    def _untested(self) -> tuple[str, ...]:
+        if not self.records:
+            return ()
+        older, since = len(self.records) - len(self.comparable), self.comparable[0].as_of
+        followed = {record.next_day.until for record in self.records if record.next_day}
+        lone = [day for day in self.actuals if day not in followed]
+        notes = {
+            f"Records from before the base or the confidence changed, on {since}, are not tested: "
+            f"{older:,}.": older,
+            f"The actual P&L of {list_some(lone, 3)} is kept but not tested: the market day before "
+            "has no record.": lone,
+        }
         return tuple(note for note, applies in notes.items() if applies)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Of the backtests, and of what none of them covers."""
+        of_tests = (warning for each in self.backtests.values() for warning in each.warnings)
+        return tuple(dict.fromkeys([*self._untested, *of_tests]))
 
     @cached_property
     def log(self) -> tuple[Event, ...]:

@@ -48,11 +48,20 @@ class OfficialDay:
             for name in sorted(market.prices)
             for prices in [market.prices[name].dropna()]
         ]
-        curves = [list(map(str, row)) for row in market.curves.astype(object).to_numpy()]
+        curves = [
+            part
+            for key, table in sorted(market.curve_tables.items())
+            for part in (
+                key,
+                list(table),
+                table.index.to_numpy("datetime64[D]").tobytes(),
+                table.to_numpy().tobytes(),
+            )
+        ]
         proxies = sorted(market.proxies.items())
         return {
             "positions": positions_digest(self.portfolio),
-            "prices": _digest(*(part for each in series for part in each), curves, proxies),
+            "prices": _digest(*(part for each in series for part in each), *curves, proxies),
         }
 
     def figures(self) -> Figures:
@@ -151,6 +160,7 @@ def _carried(valuation: Valuation, day: int, market: Market) -> bool:
 def next_day(recorded: Valuation, market: Market) -> NextDay | None:
     """The recorded book under `market`'s changes to the next day. None until it has that day.
 
+    There is none for bonds whose curve has no history, since most of it would be missing.
     Changes are taken and not levels, since a later split or dividend restates a share's history.
     """
     terms = _one_day(recorded.settings)
@@ -160,7 +170,12 @@ def next_day(recorded: Valuation, market: Market) -> NextDay | None:
         return None
     history, day, names = later.history, later.day, recorded.history.names
     known = later.as_of == recorded.as_of and day + 1 < len(history.dates)
-    if not known or not {*names} <= {*history.names} or _carried(later, day + 1, market):
+    if (
+        not known
+        or recorded.lacking.histories
+        or not {*names} <= {*history.names}
+        or _carried(later, day + 1, market)
+    ):
         return None
     changes = history.change(day, day + 1)[[history.names.index(name) for name in names]]
     held = recorded.under(terms)
@@ -172,7 +187,7 @@ def next_day(recorded: Valuation, market: Market) -> NextDay | None:
 
 def current_day(portfolio: Portfolio, market: Market, today: date) -> date:
     """The day of positions that state none: that of the latest prices, unless those are old."""
-    dates = market.prices.index
+    dates = market.days
     last = dates[dates.day_of_week < 5][-1:].date
     if len(last) and np.busday_count(last[0], np.busday_offset(today, 0, "backward")) <= 1:
         return last[0]

@@ -10,6 +10,7 @@ from risk_engine.files.var_terms import Terms, split_terms
 _MEASURES = {
     "var": phrases("var|value at risk|wartosc zagrozona|wartosci zagrozonej"),
     "es": phrases("es|expected shortfall|cvar"),
+    "bpv": phrases("bpv|pvbp|basis point value|wartosc punktu bazowego"),
     "open-position": phrases(
         "(net)? (open)? (fx|currency)? position|nop"
         "|(otwart(a|ej))? pozycj[ai] (otwart(a|ej))? (walutow(a|ej))? (netto)?"
@@ -34,6 +35,7 @@ class Label:
 
 
 def read_label(text: str) -> Label:
+    text = re.sub(r"(?i)\b[pd]v ?01\b", "BPV", text)
     rest, terms = split_terms(text)
     words = [word for word in fold(rest).split() if word not in _FILLER]
     codes = [
@@ -53,7 +55,7 @@ def read_label(text: str) -> Label:
         len(codes) > 1
         or whole
         or re.search(r"[(\[]", text)
-        or (core and measure != "open-position")
+        or (core and measure not in ("open-position", "bpv"))
     ):
         return Label()
-    return Label("open-position", codes[0])
+    return Label(measure or "open-position", codes[0])

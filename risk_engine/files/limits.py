@@ -93,7 +93,7 @@ def read_limits(
     skip_notes(table, known | where(table.raw("limit"), is_number))
     labels = [_label(table, cell) for cell in table.text("measure")]
     measures = np.array([label.measure for label in labels], dtype=object)
-    _flag_unknown(table, "measure", measures == "", "var, es or open-position")
+    _flag_unknown(table, "measure", measures == "", "var, es, open-position or bpv")
     _ask_about_unread(table)
     scopes, names = _scopes(table, labels)
     amounts = _amounts(table)
@@ -213,8 +213,8 @@ def _scopes(table: Table, labels: list[Label]) -> tuple[Cells, Cells]:
     )
     if labelled.any():
         table.log.note(
-            "A row labelled with a currency limits the open position in it. Its amount is in the "
-            "base currency, unless marked as in 50 000 EUR."
+            "A row labelled with a currency limits the open position in it, or its BPV. Its amount "
+            "is in the base currency, unless marked as in 50 000 EUR."
         )
     names = np.where(labelled != "", labelled, names)
     scopes = np.where(labelled != "", "currency", np.where(scopes == "", "total", scopes))

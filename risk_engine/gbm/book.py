@@ -2,7 +2,7 @@
 
 from risk_engine.gbm.history import PriceHistory
 from risk_engine.inputs.market import Market
-from risk_engine.inputs.portfolio import CONTRACT_TYPES, Portfolio
+from risk_engine.inputs.portfolio import BOND_TYPES, CONTRACT_TYPES, Portfolio
 from risk_engine.pricing.valuation import value_book, value_history
 from risk_engine.settings import Settings
 
@@ -10,6 +10,10 @@ _CONTRACTS = (
     "The portfolio holds forwards or options. They enter this series at their value, not their "
     "exposure, so their hedging and their leverage are missing from the figures here. Rely on the "
     "portfolio methods for its VaR."
+)
+_BONDS = (
+    "The portfolio holds bonds. This series moves only with their currency, so their interest-rate "
+    "risk is missing from the figures here. Rely on the portfolio methods for its VaR."
 )
 _SHORTS = (
     "The portfolio holds short positions, so its changes are not in proportion to its value, as "
@@ -23,6 +27,7 @@ def portfolio_history(portfolio: Portfolio, market: Market, settings: Settings) 
     held = valuation.portfolio.table
     is_contract = held["type"].isin(CONTRACT_TYPES)
     misfits = {_CONTRACTS: is_contract, _SHORTS: ~is_contract & (held["amount"] < 0)}
+    misfits[_BONDS] = held["type"].isin(BOND_TYPES)
     return PriceHistory(
         name="The portfolio's value",
         prices=value_history(valuation),

@@ -8,10 +8,11 @@ import pandas as pd
 
 from risk_engine.errors import list_some
 from risk_engine.inputs.factors import Factor
-from risk_engine.inputs.market import Market, is_pair
+from risk_engine.inputs.market import CURVE_COLUMNS, Market, is_pair
 from risk_engine.types import Floats, Ints
 
 OLD_DAYS = 7
+REFRESHED_KINDS = ("official", "policy")
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,10 @@ class Curve:
     name: str
     kind: str
     values: pd.DataFrame
+
+    @property
+    def word(self) -> str:
+        return {"official": "rate", "policy": "policy rate"}.get(self.kind, self.kind)
 
     def _known(self, until: date | None) -> tuple[pd.DataFrame, list[float]]:
         """The rows up to a date without the tenors that have stopped, and those tenors."""
@@ -44,12 +49,22 @@ class Curve:
         known = self._known(day)[0]
         if known.empty:
             return np.full(len(years), np.nan), []
-        latest = known.index[-1]
+        # A policy rate holds until it is changed, so only the end of its table can be old.
+        latest = (self.values if self.kind == "policy" else known).index[-1]
         old = pd.notna(latest) and (day - latest.date()).days > OLD_DAYS
         notes = (
-            [f"The {self.name} {self.kind} in the table dates from {latest.date()}."] if old else []
+            [f"The {self.name} {self.word} in the table dates from {latest.date()}."] if old else []
         )
+        if self.kind == "policy":
+            notes.append(
+                f"{self.name} has no curve, so its policy rate, {known.iloc[-1, 0]:.2%}, serves "
+                "for every maturity. A bank's quote will differ."
+            )
         return np.interp(years, known.columns.to_numpy(float), known.ffill().iloc[-1]), notes
+
+    def tenors(self, day: date) -> Floats:
+        """Those that are quoted by then."""
+        return self._known(day)[0].columns.to_numpy(float)
 
     def link(self, years: Floats, factors: tuple[Factor, ...]) -> tuple[Ints, Floats] | None:
         """The two factors around each maturity and their weights, if any tenor is a factor."""
@@ -57,16 +72,13 @@ class Curve:
         if not tenors:
             return None
         columns = np.array([factors.index(self._factor(tenor)) for tenor in tenors])
-        place = np.interp(years, tenors, np.arange(len(tenors)))
-        below = np.floor(place).astype(np.intp)
-        above = np.minimum(below + 1, len(tenors) - 1)
-        share = place - below
-        return np.column_stack([columns[below], columns[above]]), np.column_stack(
-            [1 - share, share]
-        )
+        around, weights = between_tenors(years, np.array(tenors))
+        return columns[around], weights
 
     def unused(self, day: date, factors: tuple[Factor, ...]) -> list[str]:
         """Warnings about history that was supplied and is not a risk factor."""
+        if self.kind in REFRESHED_KINDS:
+            return []
         known, stopped = self._known(day)
         counts = known[known.index.notna()].count()
         short = [t for t in counts.index[counts > 1] if self._factor(t) not in factors]
@@ -81,25 +93,57 @@ class Curve:
         ]
 
     def _factor(self, tenor: float) -> Factor:
-        name = f"{self.name} {self.kind} {tenor_label(tenor)}"
+        name = f"{self.name} {self.word} {tenor_label(tenor)}"
         return Factor(name, "volatility" if self.kind == "volatility" else "rate")
 
 
-def tenor_label(tenor: float) -> str:
+def curve_rows(values: pd.DataFrame, name: str, kind: str) -> pd.DataFrame:
+    """A table by date and tenor, as `Market.curves` holds it."""
+    days, tenors = np.nonzero(values.notna().to_numpy())
+    columns = (
+        name,
+        kind,
+        values.columns.to_numpy(float)[tenors],
+        values.to_numpy(float)[days, tenors],
+        values.index.to_numpy("datetime64[us]")[days],
+    )
+    return pd.DataFrame(dict(zip(CURVE_COLUMNS, columns, strict=True)))
+
+
+def between_tenors(years: Floats, tenors: Floats) -> tuple[Ints, Floats]:
+    """(years, 2): the places of the two tenors around each, and their weights. Flat at the ends."""
+    place = np.interp(years, tenors, np.arange(len(tenors)))
+    below = np.floor(place).astype(np.intp)
+    above, share = np.minimum(below + 1, len(tenors) - 1), place - below
+    return np.column_stack([below, above]), np.column_stack([1 - share, share])
+
+
+def tenor_label(tenor: float, in_years: bool = False) -> str:
+    """Risk factors are named in months, and saved shocks rely on those names."""
     months = round(tenor * 12)
     whole = months > 0 and abs(tenor * 12 - months) < 1e-6
+    if whole and months % 12 == 0 and in_years:
+        return f"{months // 12}Y"
     return f"{months}M" if whole else f"{tenor * 365:.0f}D"
 
 
 def find_curve(market: Market, name: str, kind: str) -> Curve | None:
     """A pair and its inverse have one volatility, so either spelling serves."""
-    table = market.curves
-    if table.empty:
+    if market.curves.empty:
         return None
     for spelling in [name, "/".join(reversed(name.split("/")))] if is_pair(name) else [name]:
-        rows = table[(table["name"] == spelling) & (table["kind"] == kind)]
-        if len(rows):
-            rows = rows.assign(date=pd.to_datetime(rows["date"])).drop_duplicates(["date", "tenor"])
-            values = rows.pivot(index="date", columns="tenor", values="value").astype(float)
-            return Curve(spelling, kind, values.sort_index(na_position="first").sort_index(axis=1))
+        if (values := market.curve_tables.get((spelling, kind))) is not None:
+            return Curve(spelling, kind, values)
     return None
+
+
+def rate_curve(market: Market, currency: str, for_bonds: bool = False) -> Curve | None:
+    """The user's own, else the government curve that a refresh fetched, else the policy rate.
+
+    A policy rate says nothing of long rates, so it serves no bond. Nor does a curve without a
+    history hide one that has it from a bond.
+    """
+    own, official = (find_curve(market, currency, kind) for kind in ("rate", "official"))
+    if for_bonds:
+        return official if official and not (own and len(own.values) > 1) else own
+    return own or official or find_curve(market, currency, "policy")

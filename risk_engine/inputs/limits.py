@@ -1,4 +1,4 @@
-"""A limit on VaR, ES or the open position."""
+"""A limit on VaR, ES, the open position or the basis-point value."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ from risk_engine.errors import RiskError
 from risk_engine.inputs.capital_rules import CapitalRules
 from risk_engine.settings import Settings
 
-MEASURES = ("var", "es", "open-position")
+MEASURES = ("var", "es", "open-position", "bpv")
 SCOPES = ("total", "book", "currency")
 
 
@@ -90,5 +90,5 @@ class Limit:
     @property
     def subject(self) -> str:
         """What is limited. A new limit with the same subject takes this one's place."""
-        terms = () if self.measure == "open-position" else (self.confidence, self.horizon)
+        terms = (self.confidence, self.horizon) if self.measure in ("var", "es") else ()
         return " ".join(map(str, filter(None, [self.measure, self.scope, self.name, *terms])))

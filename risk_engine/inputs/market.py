@@ -33,6 +33,10 @@ def is_pair(series: str) -> bool:
     return _PAIR.fullmatch(series) is not None
 
 
+def curve_key(name: str, kind: str) -> str:
+    return f"{name} {kind}"
+
+
 def _no_prices() -> pd.DataFrame:
     return pd.DataFrame(index=pd.DatetimeIndex([], name="date"), dtype=float)
 
@@ -47,10 +51,12 @@ class Market:
 
     prices: ascending unique dates by series, NaN where there is no price. `EUR/PLN` is the price
         of one EUR in PLN; any other name is a symbol.
-    sources: where each series came from, as users should read it.
+    sources: where each series came from, as users should read it; also each `curve_key`.
     quoted_in: a symbol's currency, where its source states it.
     curves: rows of `CURVE_COLUMNS`. `kind` is `rate` (name: a currency), `yield` (a symbol) or
         `volatility` (a pair or a symbol); `tenor` is in years; `date` is NaT without history.
+        Rates are continuous zero rates. Those that a refresh fetched are of the kinds `official`, a
+        government's curve, and `policy`, a central bank's rate; see `curves.rate_curve`.
     warnings: repeated in every result.
     adjusted_until: for a symbol with adjusted closes, the last date on which they differ from
         what it traded at.
@@ -76,6 +82,26 @@ class Market:
     @cached_property
     def digest(self) -> str:
         return digest_of(*(getattr(self, part.name) for part in fields(self)))
+
+    @cached_property
+    def days(self) -> pd.DatetimeIndex:
+        """The dates of the prices, or without any those of the curves."""
+        if len(self.prices) or self.curves.empty:
+            return self.prices.index
+        return pd.DatetimeIndex(self.curves["date"].dropna().unique(), name="date").sort_values()
+
+    @cached_property
+    def curve_tables(self) -> dict[tuple[str, str], pd.DataFrame]:
+        """By name and kind, values by date and tenor. Of two for one point, the first counts."""
+        rows = self.curves.assign(date=pd.to_datetime(self.curves["date"]))
+        rows = rows.drop_duplicates(["name", "kind", "date", "tenor"])
+        return {
+            key: points.pivot(index="date", columns="tenor", values="value")
+            .astype(float)
+            .sort_index(na_position="first")
+            .sort_index(axis=1)
+            for key, points in rows.groupby(["name", "kind"])
+        }
 
     @cached_property
     def symbols(self) -> tuple[str, ...]:
@@ -232,7 +258,7 @@ def combine(markets: Sequence[Market]) -> Market:
         prices=pd.concat(columns, axis=1, sort=True).rename_axis("date")
         if columns
         else _no_prices(),
-        sources=sources,
+        sources=_curve_sources(markets) | sources,
         quoted_in={k: v for market in reversed(markets) for k, v in market.quoted_in.items()},
         curves=curves,
         warnings=tuple(dict.fromkeys(warnings)),
@@ -253,7 +279,17 @@ def with_curves(market: Market, fallback: Market) -> Market:
     if (added := fallback.curves[~offered.isin(own)]).empty:
         return market
     tables = [table for table in (market.curves, added) if len(table)]
-    return replace(market, curves=pd.concat(tables, ignore_index=True))
+    sources = _curve_sources([replace(fallback, curves=added)]) | dict(market.sources)
+    return replace(market, curves=pd.concat(tables, ignore_index=True), sources=sources)
+
+
+def _curve_sources(markets: Sequence[Market]) -> dict[str, str]:
+    found: dict[str, dict[str, None]] = {}
+    for market in markets:
+        for name, kind in market.curves[["name", "kind"]].drop_duplicates().to_numpy():
+            if source := market.sources.get(key := curve_key(name, kind)):
+                found.setdefault(key, {})[source] = None
+    return {key: " and ".join(sources) for key, sources in found.items()}
 
 
 def _offers(market: Market, held: Sequence[str]) -> Iterator[tuple[str, pd.Series, str]]:

@@ -11,17 +11,19 @@ import pandas as pd
 from risk_engine.errors import LINES_A_PART, RiskError, list_some, part_of, place_of
 from risk_engine.inputs.digest import digest_of
 
+BOND_COLUMNS = ("coupon", "frequency", "price", "reset")
 COLUMNS = (
     "id", "book", "type", "currency", "symbol", "amount", "quote",
-    "strike", "maturity", "volatility", "rate", "yield", "date",
+    "strike", "maturity", "volatility", "rate", "yield", "date", *BOND_COLUMNS,
 )  # fmt: skip
 TEXT_COLUMNS = ("id", "book", "type", "currency", "symbol", "quote")
-NUMBER_COLUMNS = ("amount", "strike", "volatility", "rate", "yield")
-DATE_COLUMNS = ("maturity", "date")
+NUMBER_COLUMNS = ("amount", "strike", "volatility", "rate", "yield", "coupon", "frequency", "price")
+DATE_COLUMNS = ("maturity", "date", "reset")
 
 OPTION_TYPES = ("call", "put")
 CONTRACT_TYPES = ("forward", *OPTION_TYPES)
-TYPES = ("cash", "share", *CONTRACT_TYPES)
+BOND_TYPES = ("bond", "floater")
+TYPES = ("cash", "share", *CONTRACT_TYPES, *BOND_TYPES)
 
 
 def positions_table(columns: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
@@ -39,7 +41,8 @@ class Portfolio:
 
     `table` has `COLUMNS` and `line`, the row's line in its file. A blank is "" in text, NaN in
     numbers and NaT in dates. Defaults are already filled in: `type` and `currency` always,
-    `quote` for contracts on a currency. `warnings` are repeated in every result.
+    `quote` for contracts on a currency, `frequency` for bonds. A bond's `amount` is its face value.
+    `warnings` are repeated in every result.
 
     parts: the names of the tables of a book read from several; see `errors.LINES_A_PART`.
     as_of: the date that the file's title gives, which is then the default as-of date.
@@ -65,6 +68,15 @@ class Portfolio:
     @cached_property
     def symbols(self) -> tuple[str, ...]:
         return tuple(symbol for symbol in self.table["symbol"].unique() if symbol)
+
+    @cached_property
+    def has_bonds(self) -> bool:
+        return bool(self.table["type"].isin(BOND_TYPES).any())
+
+    @property
+    def columns(self) -> list[str]:
+        """Those to write out: a bond's only if there is one."""
+        return [name for name in COLUMNS if self.has_bonds or name not in BOND_COLUMNS]
 
     @cached_property
     def snapshot_dates(self) -> tuple[date, ...]:

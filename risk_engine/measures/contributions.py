@@ -94,12 +94,14 @@ def contributions(
 
 
 def _one_exposure(book: Book, codes: Ints) -> Bools:
-    """Which groups are a single position, or a net holding of one asset without options.
+    """Which groups are a single position, or a net holding of one asset without options or bonds.
 
     For a mix, VaR over net size would be a ratio of unlike things.
     """
     lowest, highest = (pd.Series(book.group).groupby(codes).agg(how) for how in ("min", "max"))
-    alike = (lowest == highest).to_numpy() & (np.bincount(codes, book.curved) == 0)
+    alike = (lowest == highest).to_numpy() & (
+        np.bincount(codes, book.curved | book.positions.bonds) == 0
+    )
     net, gross = np.bincount(codes, book.sizes), np.bincount(codes, np.abs(book.sizes))
     return (alike | (np.bincount(codes) == 1)) & (np.abs(net) > 1e-12 * gross)
 
@@ -117,7 +119,8 @@ def _standalone(valuation: Valuation, method: Method, codes: Ints, progress: Pro
     order, counts = np.argsort(codes, kind="stable"), np.bincount(codes)
     starts = np.cumsum(counts) - counts
     first = order[starts]
-    lone = (counts == 1) & ~book.positions.contracts[first] & (book.sizes[first] != 0)
+    dated = book.positions.contracts | book.positions.bonds
+    lone = (counts == 1) & ~dated[first] & (book.sizes[first] != 0)
     alike = np.where(
         lone, -1 - 2 * book.group[first] - (book.sizes[first] > 0), np.arange(len(counts))
     )

@@ -57,6 +57,11 @@ class VarResult:
         return self._valuation.portfolio.assumptions
 
     @property
+    def rate_risk_left_out(self) -> tuple[str, ...]:
+        """The currencies of bonds whose curve has no history."""
+        return self._valuation.lacking.histories
+
+    @property
     def label(self) -> str:
         return method_named(self.method).label
 

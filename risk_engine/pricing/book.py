@@ -42,8 +42,9 @@ class Book:
 
     @cached_property
     def sizes(self) -> Floats:
-        """The market value of what is held or underlies: for cash and shares, their value."""
-        return self.positions.amount * self.spot * self.fx
+        """The market value of what is held or underlies: for all but contracts, their value."""
+        sizes = self.positions.amount * self.spot * self.fx
+        return np.where(self.positions.bonds, self.values, sizes)
 
     @cached_property
     def by_type(self) -> list[tuple[Instrument, Ints]]:
@@ -77,11 +78,32 @@ class Book:
             for instrument, rows in self.by_type:
                 terms = self.positions.take(rows).terms(self.spot[rows], elapsed)
                 columns[:, rows] = [instrument.value(terms), *instrument.greeks(terms)]
+            if len(self.positions.payments.position):
+                columns += self._of_bonds(elapsed)
             columns *= self.positions.amount * self.fx
             unit = Greeks(*columns[1:])
             greeks = unit._replace(delta=unit.delta * self.spot, gamma=unit.gamma * self.spot**2)
             self._prices[elapsed] = columns[0], greeks
         return self._prices[elapsed]
+
+    @cached_property
+    def bond_prices(self) -> Floats:
+        """With accrued interest, for a face value of one; zero for other positions."""
+        payments = self.positions.payments
+        return netted(payments.position, payments.present_values(), len(self.positions))
+
+    def _of_bonds(self, elapsed: float) -> Floats:
+        """The value and the Greeks of one unit of face, and zero for other positions."""
+        payments = self.positions.payments
+        present, left = payments.present_values(elapsed), np.maximum(payments.years - elapsed, 0)
+        worth, timed, earning = (
+            netted(payments.position, present * each, len(self.positions))
+            for each in (1, left, payments.rate * (left > 0))
+        )
+        zero, spot = 0 * worth, self.spot
+        return np.array(
+            [worth * spot, *Greeks(worth, zero, zero, zero, -timed * spot, earning * spot)]
+        )
 
     @cached_property
     def curved(self) -> Bools:
@@ -122,13 +144,13 @@ class Book:
 
     @cached_property
     def flows(self) -> CashFlows:
-        """Each position as an amount of its asset, its delta, and the rest of its value in cash."""
+        """A bond's payments; of any other position its delta, and the rest of its value in cash."""
         positions, delta = self.positions, self.greeks.delta
-        value = np.concatenate([delta, self.values - delta])
+        value = np.concatenate([delta, self.values - delta]) * np.tile(~positions.bonds, 2)
         due = np.flatnonzero(value)
         rows, is_cash = due % max(1, len(positions)), due >= len(positions)
         discounted_by = np.where(is_cash, 1, 2)  # the rate or the yield, among the inputs
-        return CashFlows(
+        own = CashFlows(
             position=rows,
             holding=np.where(is_cash, positions.quote[rows], positions.asset[rows]),
             value=value[due],
@@ -136,6 +158,16 @@ class Book:
             rate=positions.inputs[rows, discounted_by],
             links=positions.links[rows, discounted_by],
             weights=positions.weights[rows, discounted_by],
+        )
+        paid, faces = positions.payments, positions.amount * self.spot * self.fx
+        return own + CashFlows(
+            position=paid.position,
+            holding=positions.asset[paid.position],
+            value=paid.present_values() * faces[paid.position],
+            years=paid.years,
+            rate=paid.rate,
+            links=paid.links,
+            weights=paid.weights,
         )
 
     @cached_property

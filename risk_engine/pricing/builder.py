@@ -8,7 +8,8 @@ import pandas as pd
 from risk_engine.errors import BadRowsError, ShortHistoryError, list_some
 from risk_engine.inputs.curves import Curve
 from risk_engine.inputs.market import Market, is_inverted
-from risk_engine.inputs.portfolio import Portfolio
+from risk_engine.inputs.portfolio import CONTRACT_TYPES, Portfolio
+from risk_engine.pricing.bonds import PricedBonds, price_bonds
 from risk_engine.pricing.book import Book
 from risk_engine.pricing.contract_checks import check_contracts
 from risk_engine.pricing.history import History
@@ -19,14 +20,19 @@ from risk_engine.settings import TRADING_DAYS, Settings
 from risk_engine.types import Bools, Floats, Ints
 
 _POINT = 0.01
+LEAVES_OUT_RATES = "VaR leaves out the interest-rate risk"
 
 
 @dataclass(frozen=True)
 class Lacking:
-    """The name and kind of each curve that contracts had to do without, and the warnings of it."""
+    """The name and kind of each curve that contracts had to do without, and the warnings of it.
+
+    `histories` are the currencies whose bonds' interest-rate risk VaR leaves out.
+    """
 
     curves: tuple[tuple[str, str], ...] = ()
     warnings: tuple[str, ...] = ()
+    histories: tuple[str, ...] = ()
 
 
 def build_book(
@@ -38,8 +44,9 @@ def build_book(
     settings: Settings,
 ) -> tuple[Book, list[str], Lacking]:
     """The book on `day` of `history`, with warnings. `rows` come from `needs.described`."""
-    book, inputs = _resolved(rows, market, history, day, settings)
+    book, inputs, bonds = _resolved(rows, market, history, day, settings)
     problems, warnings = check_contracts(rows, book, history.date(day), settings)
+    problems, warnings = problems + bonds.problems, warnings + bonds.warnings
     if problems:
         raise BadRowsError(held.name, problems, held.parts)
     for underlying, count in inputs.returns_found.items():
@@ -48,25 +55,50 @@ def build_book(
                 f"A historical volatility of {underlying} cannot be taken from {count} daily "
                 f"returns. Type its volatility, or add older prices."
             )
-    undiscounted = inputs.undiscounted(book)
-    lacking = Lacking(tuple(inputs.lacking), (*inputs.stand_in_warnings, *undiscounted))
-    return book, list(dict.fromkeys(inputs.warnings + undiscounted + warnings)), lacking
+    undiscounted, unmeasured = inputs.undiscounted(book), _unmeasured(rows, book, bonds, settings)
+    lacking = Lacking(
+        tuple(dict.fromkeys([*inputs.lacking, *((code, "rate") for code in bonds.without_curve)])),
+        (*unmeasured, *inputs.stand_in_warnings, *undiscounted),
+        tuple(bonds.without_history),
+    )
+    return (
+        book,
+        list(dict.fromkeys(unmeasured + inputs.warnings + undiscounted + warnings)),
+        lacking,
+    )
+
+
+def _unmeasured(
+    rows: pd.DataFrame, book: Book, bonds: PricedBonds, settings: Settings
+) -> list[str]:
+    if not (codes := bonds.without_history):
+        return []
+    chosen = book.positions.bonds & rows["currency"].isin(codes).to_numpy()
+    change = _POINT * book.greeks.yield_rho[chosen].sum()
+    refreshed = " For EUR and USD, run `vardesk refresh curves`." * bool({"EUR", "USD"} & {*codes})
+    return [
+        f"{LEAVES_OUT_RATES} of the {list_some(codes)} bonds, for lack of a history of that "
+        "curve. They are not riskless: a rise of one point would change their value by about "
+        f"{change:,.0f} {settings.base}. Add a file with over {settings.window:,} days of the "
+        f"curve, or of Treasury bond prices.{refreshed}"
+    ]
 
 
 def unchecked_book(
     rows: pd.DataFrame, market: Market, history: History, day: int, settings: Settings
 ) -> Book:
     """For sizing up a book before its as-of date is settled. `build_book` refuses its faults."""
-    book, inputs = _resolved(rows, market, history, day, replace(settings, decay=False))
+    book, inputs, _ = _resolved(rows, market, history, day, replace(settings, decay=False))
     np.nan_to_num(inputs.values, copy=False)
     return book
 
 
 def _resolved(
     rows: pd.DataFrame, market: Market, history: History, day: int, settings: Settings
-) -> tuple[Book, "_Inputs"]:
+) -> tuple[Book, "_Inputs", PricedBonds]:
     years = ((rows["maturity"] - history.dates[day]).dt.days / 365).fillna(0).to_numpy()
-    years = years * (rows["type"] != "cash").to_numpy()  # cash is not discounted, and cannot expire
+    years = years * rows["type"].isin(CONTRACT_TYPES).to_numpy()  # nothing else expires
+    bonds = price_bonds(rows, market, history, day)
     inputs = _Inputs(rows, years, history, day, settings)
     for column, curve_name, curve, places in curve_users(rows, market):
         inputs.resolve(column, curve_name, curve, places)
@@ -87,9 +119,10 @@ def _resolved(
         inputs=inputs.values,
         links=inputs.links,
         weights=inputs.weights,
+        payments=bonds.payments,
     )
     elapsed = settings.horizon / TRADING_DAYS if settings.decay else 0.0
-    return Book(positions, history.levels[day], elapsed), inputs
+    return Book(positions, history.levels[day], elapsed), inputs, bonds
 
 
 def _inverted(rows: pd.DataFrame, base: str) -> Bools:

@@ -104,8 +104,8 @@ def align(
 
     A factor that has not started, or is in a long gap that ends by then, costs the others no date.
     Its levels there are NaN, for a stand-in to fill, unless more than `most_stood_in` of the
-    prices' risk is missing for over three months. Rates and volatilities never shorten the
-    history: without one they would stand still throughout.
+    prices' risk is missing for over three months. Contracts' rates and volatilities never shorten
+    the history: without one they would stand still throughout.
     """
     table, dates = prices.table, prices.table.index
     absent = np.zeros(table.shape, dtype=bool)
@@ -115,7 +115,7 @@ def align(
     covered = np.ones(len(dates), dtype=bool)
     if not prices.uniform:
         absent, for_long = _absent(prices, as_of)
-        weights = shares * [factor.is_price for factor in prices.factors] * ~minor
+        weights = shares * [factor.is_held for factor in prices.factors] * ~minor
         weights = weights if weights.any() else shares
         covered = for_long @ weights <= most_stood_in * weights.sum()
         kept, levels = _common_dates(prices, minor, absent, covered)

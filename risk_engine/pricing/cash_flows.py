@@ -1,19 +1,22 @@
 """The linear part of a book: dated amounts of currencies and shares, and their P&L.
 
-Cash and a share are one flow each, due now. A forward is two. An option is the two flows that
+Cash and a share are one flow each, due now. A forward is two, and a bond one a payment.
+ An option is the two flows that
 replicate it for small moves, and what they miss is its curvature. A flow has no spot and no strike.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from risk_engine.pricing.linear import linear_pnl, netted
 from risk_engine.pricing.positions import BASE, padded
+from risk_engine.pricing.time_nodes import stretches_of, time_nodes, weights_at
 from risk_engine.types import Floats, Ints
 
 _DISCOUNTS_AT_ONCE = 100_000
+_NODES_A_STRETCH = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +39,9 @@ class CashFlows:
 
     def take(self, rows: Ints) -> "CashFlows":
         return CashFlows(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    def __add__(self, other: "CashFlows") -> "CashFlows":
+        return CashFlows(*_joined(self, other))
 
     def aged(self, elapsed: float) -> Floats:
         """The values once `elapsed` years have passed and nothing else has changed."""
@@ -66,8 +72,7 @@ class Slopes:
     amount: Floats
 
     def __add__(self, other: "Slopes") -> "Slopes":
-        names = [column.name for column in fields(self)]
-        return Slopes(*(np.concatenate([getattr(self, n), getattr(other, n)]) for n in names))
+        return Slopes(*_joined(self, other))
 
     def by_holding(self, factors: int) -> Floats:
         """(holdings, factors), netted. The last holding is the base."""
@@ -78,6 +83,10 @@ class Slopes:
         return np.bincount(self.position, self.amount * changes[self.factor], positions).astype(
             float
         )
+
+
+def _joined(one: "CashFlows | Slopes", other: "CashFlows | Slopes") -> Iterator[np.ndarray]:
+    return (np.concatenate([getattr(one, f.name), getattr(other, f.name)]) for f in fields(one))
 
 
 class CashFlowPricer:
@@ -94,7 +103,9 @@ class CashFlowPricer:
         self._foreign_shares = {quote: foreign[quotes == quote] for quote in np.unique(quotes)}
         on_curve = np.flatnonzero((flows.links != BASE).any(axis=1))
         self._on_curves = [on_curve[holding[on_curve] == each] for each in set(holding[on_curve])]
-        self._by_date = [_netted_by_date(flows.take(rows), aged[rows]) for rows in self._on_curves]
+        self._by_date = [
+            _condensed(flows.take(rows), aged[rows], elapsed) for rows in self._on_curves
+        ]
 
     def pnl(self, changes: Floats, scales: Floats, stretch: Floats | float) -> Floats:
         """(days, scenarios) for changes (days, scenarios, factors) and scales (days, holdings).
@@ -153,17 +164,32 @@ class CashFlowPricer:
     def _rate_effects(self, flows: CashFlows, changes: Floats) -> Iterator[tuple[slice, Floats]]:
         """(scenarios, flows of one holding) in pieces: what rates add to each unit of value."""
         holding, years = flows.holding[0], np.maximum(flows.years - self._elapsed, 0)
+        tenors, place = np.unique(flows.links, return_inverse=True)
+        loadings = np.zeros((len(tenors), len(years)))
+        for side in range(2):
+            loadings[place[:, side], np.arange(len(years))] -= flows.weights[:, side] * years
         step = max(1, _DISCOUNTS_AT_ONCE // max(len(years), changes.shape[1]))
         for start in range(0, len(changes), step):
             part = slice(start, start + step)
             moves = padded(changes[part], 0)
             growth = (1 + moves[:, holding]) * (1 + moves[:, self._priced_in[holding]])
-            shifts = np.einsum("sft,ft->sf", moves[:, flows.links], flows.weights)
-            yield part, np.expm1(-shifts * years) * growth[:, None]
+            yield part, np.expm1(moves[:, tenors] @ loadings) * growth[:, None]
 
 
-def _netted_by_date(flows: CashFlows, aged: Floats) -> tuple[CashFlows, Floats]:
-    """One flow for each date and curve, and the net value of those that it stands for."""
+def _condensed(flows: CashFlows, aged: Floats, elapsed: float) -> tuple[CashFlows, Floats]:
+    """Few flows that move as all these do, with their values.
+
+    They are netted by date. Where many dates remain between two tenors, a few take their place:
+    there the effect of any move of the curve is smooth in time, so it can be interpolated.
+    """
     keys = np.column_stack([flows.years, flows.links])
     _, first, twin = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    return flows.take(first), netted(twin.ravel(), aged, len(first))
+    flows, aged = flows.take(first), netted(twin.ravel(), aged, len(first))
+    stretches = stretches_of(flows.years, flows.links, flows.weights, elapsed)
+    parts, values = [], []
+    for rows in stretches:
+        nodes, shares = time_nodes(flows.years[rows], _NODES_A_STRETCH)
+        weights = weights_at(nodes, flows.years[rows], flows.weights[rows])
+        parts.append(replace(flows.take(rows[: len(nodes)]), years=nodes, weights=weights))
+        values.append(aged[rows] @ shares)
+    return sum(parts[1:], parts[0]), np.concatenate(values)

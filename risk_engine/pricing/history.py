@@ -83,8 +83,8 @@ class History:
 
     @cached_property
     def priced(self) -> Bools:
-        """The currencies and symbols, as against rates and volatilities."""
-        return np.array([factor.is_price for factor in self.factors], dtype=bool)
+        """Currencies, symbols and bonds' rates, as against contracts' rates and volatilities."""
+        return np.array([factor.is_held for factor in self.factors], dtype=bool)
 
     def date(self, day: int) -> datetime.date:
         return self.dates[day].date()

@@ -1,16 +1,17 @@
 """Which market data a table of positions needs, and whether the market has it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from risk_engine.errors import BadRowsError, Problem, list_some
-from risk_engine.inputs.curves import Curve, find_curve
+from risk_engine.inputs.curves import REFRESHED_KINDS, Curve, find_curve, rate_curve
 from risk_engine.inputs.factors import Factor
 from risk_engine.inputs.market import Market
-from risk_engine.inputs.portfolio import CONTRACT_TYPES, OPTION_TYPES, Portfolio
+from risk_engine.inputs.portfolio import BOND_TYPES, CONTRACT_TYPES, OPTION_TYPES, Portfolio
 from risk_engine.types import Ints
 
 
@@ -102,12 +103,25 @@ def curve_users(
         places = np.flatnonzero(needing)
         names = rows[key].to_numpy()[places]
         for name in pd.unique(names):
-            yield column, name, find_curve(market, name, kind), places[names == name]
+            curve = rate_curve(market, name) if kind == "rate" else find_curve(market, name, kind)
+            yield column, name, curve, places[names == name]
 
 
 def curve_series(
     rows: pd.DataFrame, market: Market, until: date | None, returns: int
 ) -> dict[Factor, pd.Series]:
-    """The rates and volatilities that have enough history to be risk factors."""
-    curves = [curve for _, _, curve, _ in curve_users(rows, market) if curve]
-    return {f: series for curve in curves for f, series in curve.history(until, returns).items()}
+    """The rates and volatilities that have enough history to be risk factors.
+
+    A refreshed curve is one only for bonds. It comes a day after the exchange rates, and would hold
+    the as-of date of every book of forwards back.
+    """
+    series: dict[Factor, pd.Series] = {}
+    for code in rows.loc[rows["type"].isin(BOND_TYPES), "currency"].unique():
+        if curve := rate_curve(market, code, for_bonds=True):
+            series |= {
+                replace(f, of_bonds=True): s for f, s in curve.history(until, returns).items()
+            }
+    for _, _, curve, _ in curve_users(rows, market):
+        if curve and curve.kind not in REFRESHED_KINDS:
+            series |= {f: s for f, s in curve.history(until, returns).items() if f not in series}
+    return series

@@ -6,12 +6,48 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from risk_engine.inputs.portfolio import CONTRACT_TYPES
+from risk_engine.inputs.portfolio import BOND_TYPES, CONTRACT_TYPES
 from risk_engine.pricing.instruments import Terms
 from risk_engine.types import Bools, Floats, Ints
 
 BASE = -1  # the factor index of what never moves: the base currency
 INPUTS = ("volatility", "rate", "yield")
+
+
+@dataclass(frozen=True, eq=False)
+class Payments:
+    """What bonds pay for a face value of one, in the order of their positions.
+
+    rate: the continuous rate that discounts it, with the bond's spread.
+    curve_rate: the same without the spread, or with it where there is no curve.
+    links, weights: (payments, 2), the curve factors that move the rate, or `BASE`.
+    """
+
+    position: Ints
+    amount: Floats
+    years: Floats
+    rate: Floats
+    curve_rate: Floats
+    links: Ints
+    weights: Floats
+
+    @classmethod
+    def none(cls) -> "Payments":
+        places, numbers = np.zeros(0, dtype=np.intp), np.zeros(0)
+        pairs = places.reshape(0, 2), numbers.reshape(0, 2)
+        return cls(places, numbers, numbers, numbers, numbers, *pairs)
+
+    def __getitem__(self, rows: Ints) -> "Payments":
+        """Those of some positions, which are numbered anew."""
+        if not len(self.position):
+            return self
+        first, end = (np.searchsorted(self.position, rows, side) for side in ("left", "right"))
+        position = np.repeat(np.arange(len(rows)), end - first)
+        chosen = np.arange(len(position)) + (end - np.cumsum(end - first))[position]
+        return Payments(position, *(getattr(self, part.name)[chosen] for part in fields(self)[1:]))
+
+    def present_values(self, elapsed: float = 0.0) -> Floats:
+        return self.amount * np.exp(-self.rate * np.maximum(self.years - elapsed, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +73,7 @@ class Positions:
     inputs: Floats
     links: Ints
     weights: Floats
+    payments: Payments
 
     def __len__(self) -> int:
         return len(self.amount)
@@ -45,6 +82,11 @@ class Positions:
     def contracts(self) -> Bools:
         """Forwards and options."""
         return np.isin(self.types, CONTRACT_TYPES)
+
+    @cached_property
+    def bonds(self) -> Bools:
+        """With floaters."""
+        return np.isin(self.types, BOND_TYPES)
 
     @cached_property
     def lead(self) -> Ints:
@@ -60,7 +102,8 @@ class Positions:
         return Positions(*(getattr(self, column.name)[rows] for column in fields(self)))
 
     def factors_used(self) -> Ints:
-        used = np.unique(np.concatenate([self.asset, self.quote, self.links.ravel()]))
+        links = self.links.ravel(), self.payments.links.ravel()
+        used = np.unique(np.concatenate([self.asset, self.quote, *links]))
         return used[used != BASE]
 
     def renumbered(self, used: Ints) -> "Positions":
@@ -70,7 +113,11 @@ class Positions:
             return np.where(old == BASE, BASE, np.searchsorted(used, old))
 
         return replace(
-            self, asset=place(self.asset), quote=place(self.quote), links=place(self.links)
+            self,
+            asset=place(self.asset),
+            quote=place(self.quote),
+            links=place(self.links),
+            payments=replace(self.payments, links=place(self.payments.links)),
         )
 
     def terms(self, spot: Floats, elapsed: float = 0.0) -> Terms:

@@ -10,10 +10,12 @@ from risk_engine.pricing.cash_flows import CashFlowPricer
 from risk_engine.pricing.instruments import Instrument
 from risk_engine.pricing.positions import BASE, padded
 from risk_engine.pricing.scenarios import Scenarios
-from risk_engine.pricing.spot_grid import interpolated
+from risk_engine.pricing.spot_grid import WORTHWHILE_PRICES, each_interpolated, interpolated
+from risk_engine.pricing.time_nodes import stretches_of, time_nodes, weights_at
 from risk_engine.types import Floats, Ints
 
 _PRICES_AT_ONCE = 100_000
+_NODES_A_STRETCH = 4
 
 
 class _Curvature:
@@ -21,7 +23,7 @@ class _Curvature:
 
     def __init__(self, book: Book, instrument: Instrument, rows: Ints) -> None:
         self.rows, self.underlying = rows, book.underlying[rows[0]]
-        self._instrument, self._elapsed = instrument, book.elapsed
+        self._book, self._instrument, self._elapsed = book, instrument, book.elapsed
         self._options = options = book.positions.take(rows)
         self.holding = options.lead[0]
         self._spot, self._amounts = book.spot[rows[0]], options.amount * book.fx[rows[0]]
@@ -67,11 +69,44 @@ class _Curvature:
         def exact(at: Floats, moved: Floats | None = None) -> Floats:
             return np.concatenate([part @ self._amounts for _, part in self._of_units(at, moved)])
 
-        if self.linked:
-            return exact(spot, changes) * quote
         terms = self._options.terms(spot, self._elapsed)
         narrowest = float(np.min(terms.volatility * np.sqrt(terms.years)))
-        return interpolated(exact, spot, len(self._options), narrowest) * quote
+        if not self.linked:
+            return interpolated(exact, spot, len(self._options), narrowest) * quote
+        many = len(spot) * len(self._options) >= WORTHWHILE_PRICES
+        if many and (self._options.links[:, 0] == BASE).all():
+            return self._under_rates(spot, changes) * quote
+        return exact(spot, changes) * quote
+
+    def _under_rates(self, spot: Floats, changes: Floats) -> Floats:
+        """A move of the rates only discounts the curvature, and moves the spot that it sees.
+
+        Both effects are smooth in the time to expiry. So between two tenors they are worked out at
+        a few times, and each option is shared out among those.
+        """
+        options, total = self._options, np.zeros(len(spot))
+        links, weights = options.links[:, 1:], options.weights[:, 1:]
+        for rows in stretches_of(options.years, links, weights, self._elapsed):
+            nodes, shares = time_nodes(options.years[rows], _NODES_A_STRETCH)
+            left = np.maximum(nodes - self._elapsed, 0)[:, None]
+            tenors = changes.T[links[rows[0]]] * (links[rows[0]] != BASE)[..., None]
+            at_nodes = weights_at(nodes, options.years[rows], weights[rows])
+            rate, yield_ = (at_nodes[:, side] @ tenors[side] * left for side in range(2))
+            some = _Curvature(self._book, self._instrument, self.rows[rows])
+            seen = spot * np.exp(rate - yield_)
+            total += np.einsum("ns,ns->s", np.exp(-rate), some.shared_out(seen, shares))
+        return total
+
+    def shared_out(self, spots: Floats, shares: Floats) -> Floats:
+        """(parts, scenarios): each part of the options, (options, parts), at spots of its own."""
+        amounts, terms = self._amounts[:, None] * shares, self._options.terms(spots, self._elapsed)
+
+        def exact(at: Floats) -> Floats:
+            return np.concatenate([part @ amounts for _, part in self._of_units(at, None)])
+
+        return each_interpolated(
+            exact, spots, float(np.min(terms.volatility * np.sqrt(terms.years)))
+        )
 
     def by_position(self, moves: Floats, changes: Floats, weights: Floats) -> Floats:
         spot, quote = self._multiples(moves)

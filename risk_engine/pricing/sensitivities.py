@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from risk_engine.inputs.bonds import implied_rates
+from risk_engine.pricing.bonds import BondTerms
 from risk_engine.pricing.book import Book
 from risk_engine.pricing.positions import BASE, INPUTS
 from risk_engine.pricing.revaluation import Revaluer
@@ -64,10 +66,14 @@ def forward_exposures(valuation: Valuation) -> pd.DataFrame:
 
 
 def risks_outside_var(valuation: Valuation) -> pd.DataFrame:
-    """The P&L for a one-point rise of each rate and volatility that is not a risk factor."""
+    """The P&L for a one-point rise of each rate, spread and volatility that is no risk factor."""
     rows, book = valuation.rows, valuation.book
-    contract, on_currency = book.positions.contracts, rows["on_currency"]
-    if not contract.any():
+    contract, on_currency, bonds = (
+        book.positions.contracts,
+        rows["on_currency"],
+        book.positions.bonds,
+    )
+    if not (contract.any() or bonds.any()):
         return pd.DataFrame(columns=["risk", "pnl"])
     greeks, unlinked = book.greeks, book.positions.links[:, :, 0] == BASE
     of_asset = (rows["asset"] + " interest rate").where(
@@ -78,11 +84,34 @@ def risks_outside_var(valuation: Valuation) -> pd.DataFrame:
         (rows["priced_in"] + " interest rate", greeks.rho, contract),
         (of_asset, greeks.yield_rho, contract),
     )
+    floating, unmeasured = (
+        rows["type"] == "floater",
+        rows["currency"].isin(valuation.lacking.histories),
+    )
+    of_bonds = (
+        (of_asset, greeks.yield_rho, bonds & unmeasured),
+        (rows["asset"] + " credit spread of bonds", greeks.yield_rho, bonds & ~floating),
+        (rows["asset"] + " spread of floaters", _spread_slopes(valuation), floating),
+    )
+    of_contracts = [
+        (names, slope, has & unlinked[:, at]) for at, (names, slope, has) in enumerate(risks)
+    ]
     table = pd.concat(
-        pd.DataFrame({"risk": names, "pnl": slope * _POINT})[has & unlinked[:, place]]
-        for place, (names, slope, has) in enumerate(risks)
+        pd.DataFrame({"risk": names, "pnl": slope * _POINT})[np.asarray(has)]
+        for names, slope, has in (*of_contracts, *of_bonds)
     )
     return table.groupby("risk", sort=False)["pnl"].sum().reset_index()
+
+
+def _spread_slopes(valuation: Valuation) -> Floats:
+    """A spread discounts every payment to maturity, even a floater's, at their own yield."""
+    book, slopes = valuation.book, np.zeros(len(valuation.rows))
+    terms = BondTerms.of(valuation.rows, valuation.as_of)
+    bond, years = terms.coupons.bond, terms.years_to(terms.coupons.due)
+    rates = implied_rates(bond, terms.amounts, years, book.bond_prices[terms.places])
+    timed = np.bincount(bond, terms.amounts * np.exp(-rates[bond] * years) * years, len(rates))
+    slopes[terms.places] = -timed
+    return slopes * book.positions.amount * book.spot * book.fx
 
 
 def with_shifted_inputs(book: Book, column: str, shift: float, rows: Bools) -> Book:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from risk_engine.errors import RiskError, list_some
+from risk_engine.errors import RiskError, ShortHistoryError, list_some
 from risk_engine.inputs.market import Market, is_pair
 from risk_engine.inputs.portfolio import Portfolio
 from risk_engine.pricing import needs
@@ -21,6 +21,8 @@ from risk_engine.pricing.stand_ins import extended, with_stand_ins
 from risk_engine.settings import Settings
 from risk_engine.sources import quality
 from risk_engine.types import Bools, Floats, Ints
+
+_DAYS_WITHOUT_PRICES = 1_500
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +83,14 @@ class Valuation:
         history, day = history_for(*inputs, self.market, self.settings, self.as_of, 1 - 1e-9)
         return replace(self, history=history, day=day)
 
+    def require_risk_factors(self, purpose: str) -> None:
+        """A figure of zero, for bonds whose curve has no history, would pass for safety."""
+        if self.lacking.histories and not self.history.factors:
+            raise ShortHistoryError(
+                f"{purpose} needs a history of {list_some(self.lacking.histories)} interest rates, "
+                "where all the book's risk lies. Add one under Market data, or with --market."
+            )
+
     def price_of(self, currency: str | None) -> float:
         """One unit of a currency in the base, on the as-of date. None stands for the base."""
         if currency in (None, self.settings.base):
@@ -101,10 +111,10 @@ class Valuation:
             return value_book(self.portfolio, self.market, replace(settings, as_of=self.as_of))
         return value_on(self.portfolio, self.market, settings, self.history, self.day, self.rows)
 
-    def moving_only(self, factor: str) -> "Valuation":
+    def moving_only(self, *factors: str) -> "Valuation":
         """The same book in a history where every other factor stands at today's level."""
         history = self.history
-        moving = np.array(history.names) == factor
+        moving = np.isin(history.names, factors)
         levels = np.where(moving, history.levels, history.levels[self.day])
         return replace(self, history=replace(history, levels=levels))
 
@@ -148,7 +158,14 @@ def factor_prices(
             if series[factor].index[0] < prices.first_valid_index():
                 proxies[factor.name] = proxy, prices.first_valid_index()
     series |= needs.curve_series(rows, market, settings.as_of, settings.window)
-    return on_weekdays(series, market.prices.index, proxies)
+    calendar = market.prices.index
+    if held.has_bonds and not series:  # bonds in the base need no prices, and so no market's dates
+        last = settings.as_of or held.as_of or next(reversed(market.days), date.today())
+        calendar = pd.bdate_range(
+            end=max([pd.Timestamp(last), *held.table["date"].dropna()[:1]]),
+            periods=_DAYS_WITHOUT_PRICES,
+        )
+    return on_weekdays(series, calendar, proxies)
 
 
 def history_for(
@@ -186,7 +203,8 @@ def value_book(portfolio: Portfolio, market: Market, settings: Settings) -> Valu
     prices = factor_prices(rows, held, market, settings)
     history, day = history_for(rows, prices, market, settings, wanted)
     valuation = value_on(held, market, settings, history, day, rows)
-    late = _lateness(prices, wanted or market.prices.index[-1].date(), history.date(day))
+    latest = next(reversed(market.days), history.dates[day]).date()
+    late = _lateness(prices, wanted or latest, history.date(day))
     if held.snapshot_dates and held.snapshot_dates[0] < valuation.as_of:
         late.append(
             f"The positions are the snapshot of {held.snapshot_dates[0]}; the prices are of "
@@ -210,6 +228,7 @@ def value_on(
     if rows is None:
         rows = needs.described(held, settings.base)
     book, warnings, lacking = build_book(rows, held, market, history, day, settings)
+    first = bool(lacking.histories)  # a risk that is left out comes before any doubt about data
     return Valuation(
         held,
         market,
@@ -218,7 +237,7 @@ def value_on(
         day,
         book,
         rows,
-        (*held.warnings, *market.warnings, *warnings),
+        (*held.warnings, *warnings[:first], *market.warnings, *warnings[first:]),
         lacking,
     )
 
@@ -240,15 +259,12 @@ def _title_date(valuation: Valuation, prices: FactorPrices) -> list[str]:
     if not held.as_of or held.snapshot_dates:
         return []
     if held.as_of < as_of:
-        return [f"The positions are of {held.as_of}, by their title; the prices are of {as_of}."]
+        return [f"The positions are dated {held.as_of}; the prices are of {as_of}."]
     if (
         held.as_of == (valuation.settings.as_of or held.as_of)
         and as_of < prices.table.index[-1].date()
     ):
-        return [
-            f"The as-of date is {held.as_of}, from the title of {held.name}. "
-            "There are later prices."
-        ]
+        return [f"The as-of date is {held.as_of}, the date of {held.name}. There are later prices."]
     return []
 
 

@@ -6,15 +6,15 @@ from functools import lru_cache
 from pathlib import Path
 
 from risk_engine.errors import RiskError
-from risk_engine.files.curves import is_curves_table, read_curves
+from risk_engine.files.market_files import read_market_files
 from risk_engine.files.options import AS_FOUND, ReadOptions
-from risk_engine.files.prices import read_prices
 from risk_engine.files.source import Source, as_file_or_frame
-from risk_engine.inputs.market import Market, combine, is_pair
+from risk_engine.inputs.market import Market, combine, is_pair, with_curves
 from risk_engine.inputs.repairs import series_meant
 from risk_engine.sources import yahoo
 from risk_engine.sources.banks import BANKS
 from risk_engine.sources.official import join_banks, official_rates
+from risk_engine.sources.official_curves import official_curves
 from risk_engine.sources.renaming import name_meant, renamed
 from risk_engine.types import Progress, no_progress
 
@@ -45,7 +45,7 @@ def load_market(
     `earlier_names` are a workspace's: like `rename`, but passed over where a series is absent.
     """
     services, files = _sort_out(sources)
-    parts = _read_files(files, base, symbols, options)
+    parts = [read_market_files(files, base, symbols, options)] if files else []
     in_files = [name for part in parts for name in part.prices]
     names = {
         _source_name(old, in_files, "yahoo" in services): name_meant(new, symbols)
@@ -56,7 +56,7 @@ def load_market(
             names.setdefault(old, new)
     parts = [renamed(part, names) for part in parts]
     if banks := tuple(service for service in services if service in BANKS):
-        parts.append(_bank_rates(banks, *(official_rates(bank) for bank in banks)))
+        parts.append(_bank_rates(banks, official_curves(), *map(official_rates, banks)))
     market = combine(parts)
     if "yahoo" in services:
         if not (symbols or parts or names):
@@ -117,24 +117,12 @@ def _sort_out(sources: Source | Sequence[Source]) -> tuple[list[str], list[Sourc
     return list(dict.fromkeys(services)), files
 
 
-def _read_files(
-    files: Sequence[Source], base: str, symbols: Sequence[str], options: ReadOptions
-) -> list[Market]:
-    curves, price_files = [], []
-    for file in files:
-        if is_curves_table(file, options=options):
-            curves.append(read_curves(file, options=options))
-        else:
-            price_files.append(file)
-    if not price_files:
-        return curves
-    return [read_prices(price_files, base=base, symbols=symbols, options=options), *curves]
-
-
 @lru_cache(maxsize=4)
-def _bank_rates(banks: tuple[str, ...], *versions: object) -> Market:
+def _bank_rates(banks: tuple[str, ...], curves: Market, *versions: object) -> Market:
     """`versions` only key the memo: they change when a refresh does."""
-    return official_rates(banks[0]).market if len(banks) == 1 else join_banks(*banks)
+    rates = official_rates(banks[0]).market if len(banks) == 1 else join_banks(*banks)
+    joined = with_curves(rates, curves)
+    return replace(joined, warnings=rates.warnings + curves.warnings) if curves.warnings else joined
 
 
 def _has(market: Market, name: str) -> bool:

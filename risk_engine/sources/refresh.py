@@ -11,6 +11,7 @@ from risk_engine.inputs.bundled import SOURCE_NAMES
 from risk_engine.sources import cache, service
 from risk_engine.sources.banks import BANKS, Bank
 from risk_engine.sources.official import cache_file, official_rates, overlay
+from risk_engine.sources.rate_services import RATE_SERVICES
 from risk_engine.sources.service import USUAL_PATIENCE, Patience, ServiceError
 from risk_engine.types import Progress, no_progress
 
@@ -32,7 +33,8 @@ class Refresh:
     def summary(self) -> str:
         days = f"{self.new_days:,} new {'day' if self.new_days == 1 else 'days'}"
         news = days if self.new_days else "nothing newer has been published"
-        return f"{SOURCE_NAMES[self.source]}: {news}; the rates run to {self.last_date}."
+        name = SOURCE_NAMES.get(self.source) or RATE_SERVICES[self.source].title
+        return f"{name[0].upper()}{name[1:]}: {news}; the rates run to {self.last_date}."
 
 
 def refresh(

@@ -34,7 +34,7 @@ def saved_portfolio(portfolio: Portfolio) -> Document:
     return {
         "name": portfolio.name,
         "warnings": portfolio.warnings,
-        "positions": saved_columns(portfolio.table),
+        "positions": saved_columns(portfolio.table[[*portfolio.columns, "line"]]),
         **if_any(
             parts=portfolio.parts,
             as_of=portfolio.as_of and portfolio.as_of.isoformat(),
@@ -74,11 +74,13 @@ def _with_terms(saved: Document) -> Document:
 
 
 def saved_shock(shock: Shock) -> Document:
-    return asdict(shock)
+    saved = asdict(shock)
+    return if_any(rates=saved.pop("rates")) | saved
 
 
 def opened_shock(saved: Document) -> Shock:
-    return Shock(saved["name"], tuple(map(tuple, saved["changes"])), saved["volatility"])
+    changes, rates = (tuple(map(tuple, saved.get(part, ()))) for part in ("changes", "rates"))
+    return Shock(saved["name"], changes, saved["volatility"], rates)
 
 
 def opened_budget_rates(saved: list[list[Any]]) -> tuple[tuple[str, float], ...]:

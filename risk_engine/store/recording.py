@@ -191,7 +191,7 @@ def current_history(desk: StoredDesk) -> DeskHistory:
 
 def _pnl_of(desk: StoredDesk, record: Record, prices: OwnPrices) -> NextDay | None:
     market = prices.market(record.policy.sources)
-    if market.prices.index.empty or market.prices.index[-1].date() <= record.as_of:
+    if market.days.empty or market.days[-1].date() <= record.as_of:
         return None
     then = desk.inputs(record)
     recorded = value_book(then.portfolio, then.market, then.settings)

@@ -137,9 +137,13 @@ class Ledger:
         rows = self._rows(query, str(day), subject)
         return rows[-1][0] if rows else ""
 
-    def has_comment(self, text: str) -> bool:
-        query = "SELECT 1 FROM notes WHERE desk = ? AND subject = ? AND text = ?"
-        return bool(self._rows(query, COMMENT, text))
+    def comment_on(self, day: date, draft: str) -> str:
+        """The day's own, else the `draft`'s unless that was written for another recorded day."""
+        query = (
+            "SELECT 1 FROM notes n JOIN records r USING (desk, day)"
+            " WHERE desk = ? AND subject = ? AND text = ?"
+        )
+        return self.note(day, COMMENT) or draft * (not self._rows(query, COMMENT, draft))
 
     def add_note(self, day: date, subject: str, text: str) -> None:
         """It takes the place of the one before, which stays in the database."""

@@ -3,7 +3,7 @@
 The file is JSON. A release that changes its shape raises `FORMAT_VERSION` and goes on reading
 every earlier version. Version 2 adds the terms of limits and capital, a typed scaling of 1, how the
 positions were read, budget rates, and what the user said about prices. Version 3 adds limits that
-are a share of own funds, hedge bands and the terms of cash flow at risk.
+are a share of own funds, hedge bands, the terms of cash flow at risk, bonds and curve shocks.
 Each leaves out whatever the one before implies, so the same inputs keep their fingerprint.
 """
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from risk_engine import Market, Settings
 from risk_engine.inputs.bundled import bundled_market
+from risk_engine.inputs.curves import curve_rows
 from risk_engine.inputs.portfolio import Portfolio, positions_table
 from risk_engine.pricing.valuation import value_book
 
@@ -39,7 +40,15 @@ def market():
         "DAILY7": share(pd.date_range("2024-01-01", "2025-12-31"), 0.04),
         "HALTED": share(days[:-200].append(days[-120:])),
     }
-    return Market(pd.concat([rates, pd.concat(shares, axis=1, sort=True)], axis=1, sort=True))
+    prices = pd.concat([rates, pd.concat(shares, axis=1, sort=True)], axis=1, sort=True)
+
+    def curve(code, dates):
+        steps = random.standard_t(5, (len(dates), 1)) + 0.3 * random.normal(size=(len(dates), 3))
+        levels = 0.04 + 4e-4 * (steps.cumsum(0) - steps.sum(0))
+        return curve_rows(pd.DataFrame(levels, dates, [1.0, 4.0, 10.0]), code, "official")
+
+    curves = curve("PLN", days), curve("EUR", weekdays[weekdays.day != 9]), curve("CHF", days[:-60])
+    return Market(prices, curves=pd.concat(curves))
 
 
 def spot(name):
@@ -73,6 +82,16 @@ def contract(kind, underlying, amount, moneyness=1.0, days=60):
     return named | terms | {"type": kind, "amount": amount, "rate": 0.04, "yield": 0.02}
 
 
+def bond(currency, amount, days, coupon=0.0):
+    terms = {"maturity": AS_OF + pd.Timedelta(days=days), "coupon": coupon, "frequency": 1.0}
+    return cash(currency, amount) | terms | {"type": "bond"}
+
+
+def random_bond(random):
+    currency, days = str(random.choice(["PLN", "EUR"])), int(random.integers(100, 3_600))
+    return bond(currency, random.normal(0, 2e6), days, random.choice([0, 0.05]))
+
+
 def random_contract(random, kinds=("forward", "call", "put"), underlyings=(*PAIRS, *SHARES)):
     underlying = str(random.choice(underlyings))
     size, spread = (3e5 / spot(underlying), 0.06) if underlying in SHARES else (1e6, 0.015)
@@ -92,7 +111,10 @@ def hedge(rows, precision=1.0):
 
 
 def random_rows(seed):
-    """In turn: a mixed book, a nearly hedged book of options, a linear book, and one option."""
+    """In turn: a mixed book, a nearly hedged book of options, a linear book, and one option.
+
+    Half of the mixed and the linear ones have bonds.
+    """
     random = np.random.default_rng(seed)
     if seed % 4 == 1:
         options = [random_contract(random, ("call", "put")) for _ in range(random.integers(1, 3))]
@@ -102,7 +124,8 @@ def random_rows(seed):
     rows = [cash(str(c), random.normal(0, 5e5)) for c in random.choice(CURRENCIES, 3, False)]
     rows.append(share(str(random.choice(list(SHARES))), random.normal(0, 2_000)))
     kinds = ("forward",) if seed % 4 == 2 else ("forward", "call", "put")
-    return rows + [random_contract(random, kinds) for _ in range(2)]
+    rows += [random_contract(random, kinds) for _ in range(2)]
+    return rows + [random_bond(random) for _ in range(2 * (seed % 8 < 4))]
 
 
 def rewritten(rows):
@@ -111,6 +134,8 @@ def rewritten(rows):
     for row in reversed(rows):
         if row["type"] in ("cash", "share"):
             other += [row | {"amount": row["amount"] * part} for part in (3, -2)]
+        elif row["type"] == "bond":
+            other += _stripped(row)
         elif row["type"] == "forward":
             other += _as_holdings(row)
         elif row.get("quote") and row["amount"] > 0:
@@ -121,6 +146,14 @@ def rewritten(rows):
             other += [row | {"type": twin}, *_as_holdings(forward)]
     covered = contract("forward", "EUR/USD", 2e7)
     return [*other, covered, *_as_holdings(covered | {"amount": -2e7})]
+
+
+def _stripped(held):
+    """A zero-coupon bond for each payment."""
+    days = [held["maturity"] - pd.DateOffset(years=back) for back in range(11)]
+    coupon = held | {"amount": held["amount"] * held["coupon"], "coupon": 0.0}
+    coupons = [coupon | {"maturity": day} for day in days if day > AS_OF and held["coupon"]]
+    return [held | {"coupon": 0.0}, *coupons]
 
 
 def _as_holdings(forward):
@@ -152,5 +185,5 @@ def tiny_position(seed):
         contract("call", "EUR/PLN", -0.01),
         contract("put", "ILS/USD", 0.01),
     ]
-    kinds.append(contract("call", "DAILY7", -1e-4))
+    kinds += [contract("call", "DAILY7", -1e-4), bond("CHF", 0.01, 900), bond("EUR", -0.01, 900)]
     return kinds[seed % len(kinds)]

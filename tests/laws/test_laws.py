@@ -100,8 +100,8 @@ def test_the_base_is_only_a_unit(method, seed, base):
 
 
 @every_method
-@settings(max_examples=11)
-@given(seed=seeds, tiny=st.integers(0, 10), horizon=st.sampled_from([1, 10]))
+@settings(max_examples=13)
+@given(seed=seeds, tiny=st.integers(0, 12), horizon=st.sampled_from([1, 10]))
 def test_a_tiny_position_barely_moves_var(method, seed, tiny, horizon):
     rows, chosen = random_rows(seed), {"horizon": horizon, "copula": "student-t"}
     one, other = (

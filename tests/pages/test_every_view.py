@@ -6,7 +6,7 @@ import pytest
 
 from risk_engine import read_positions
 from vardesk.resources import HOME
-from vardesk.ui import backtesting, cash_flows, currency_var, desks, stress, what_if
+from vardesk.ui import backtesting, cash_flows, currency_var, desks, rates, stress, what_if
 from vardesk.ui.options import contracts
 from vardesk.ui.shell import frame
 
@@ -22,6 +22,7 @@ VIEWS = {
     "pages/backtesting.py": [{"backtesting.view": name} for name in backtesting.VIEWS],
     "pages/what_if.py": [{"what_if.view": name} for name in what_if.VIEWS],
     "pages/cash_flows.py": [{"cash_flows.view": name} for name in cash_flows.VIEWS],
+    "pages/rates.py": [{"rates.view": name} for name in rates.VIEWS],
     "pages/desks.py": [{"desks.view": name} for name in desks.VIEWS],
     "pages/stress.py": [{"stress.view": name} for name in stress.VIEWS],
     "pages/limits.py": [{"limits.view": name} for name in ("Limits", "Open position", "Capital")],
@@ -44,6 +45,9 @@ def books(book):
         "options only": book(
             contract, *(f"{k},EUR,-1e6,4.4,2027-01-29,5%,4%,2%" for k in ("call", "put"))
         ),
+        "bonds only": book(
+            "type,currency,amount,maturity,coupon,price", "bond,PLN,9,2030-01-25,5%,99"
+        ),
         "10,000 rows": read_positions(pd.DataFrame(many)),
     }
 
@@ -55,7 +59,15 @@ def test_the_navigation_lists_every_page():
 
 @pytest.mark.parametrize(
     "name",
-    ["one position", "no positions", "base only", "fully hedged", "options only", "10,000 rows"],
+    [
+        "one position",
+        "no positions",
+        "base only",
+        "fully hedged",
+        "options only",
+        "bonds only",
+        "10,000 rows",
+    ],
 )
 def test_every_view_gives_figures_or_a_reason(open_page, books, name):
     app = open_page(

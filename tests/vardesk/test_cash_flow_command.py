@@ -6,7 +6,7 @@ from pypdf import PdfReader
 from pytest import approx
 
 from risk_engine import RiskError, value_at_risk
-from risk_engine.files.typed_curves import read_typed_curves, typed_lines
+from risk_engine.files.curves.typed import read_typed_curves, typed_lines
 from risk_engine.settings import trading_days
 
 BUDGET = "--budget", "EUR=4.30", "--budget", "USD=3.80"

@@ -186,3 +186,29 @@ def test_desks_are_renamed_copied_exported_imported_and_deleted(record, file, va
         ("Treasury", 1),
         ("Trial (2)", 1),
     ]
+
+
+@pytest.mark.parametrize(
+    ("other", "amount", "adds_up"),
+    [("fx_2026-10-19 (1)", 1, 0), ("fx_2026-10-19_corrected", 2, 0), ("x_2026-10-19", 1, 0),
+     ("fx_2026-10-19_branch", 2, 1)],
+)  # fmt: skip
+def test_a_copy_in_a_folder_never_counts_twice(record, file, other, amount, adds_up):
+    folder = file("in/fx_2026-10-19.csv", "EUR,1000").parent
+    file(f"in/{other}.csv", f"EUR,{amount}000")
+    status, _, err = record(folder)
+    assert (status, "add up" in err, "saved twice" in err) == (
+        2 - 2 * adds_up,
+        adds_up,
+        not adds_up,
+    )
+
+
+def test_history_says_what_it_cannot_test(record, file, vardesk):
+    book = file("a.csv", "USD,1000")
+    record(book, "--as-of", "2026-10-20")
+    vardesk("policy", "FX", "--confidence", 0.95)
+    assert "waits for a record" in record(book, "--as-of", "2026-10-26", "--actual-pnl", -9)[2]
+    warnings = vardesk("history", "FX")[2]
+    assert "confidence changed" in warnings
+    assert "2026-10-26 is kept but not tested" in warnings

@@ -41,6 +41,8 @@ def _draw(
 
 
 def _range(values: Sequence[float], base: str) -> str:
+    if min(values) == max(values):
+        return formats.money(values[0], base)
     return f"between {formats.number(min(values))} and {formats.money(max(values), base)}"
 
 
@@ -57,8 +59,9 @@ def risk_over_time_chart(history: DeskHistory) -> Chart:
 
 
 def open_position_chart(history: DeskHistory) -> Chart:
-    records = history.comparable
-    base, overall = records[-1].policy.settings.base, [r.figures.open_position for r in records]
+    base = history.records[-1].policy.settings.base
+    records = [record for record in history.records if record.policy.settings.base == base]
+    overall = [record.figures.open_position for record in records]
     figure = new_figure("", base, _HEIGHT, showlegend=False)
     _draw(figure, records, overall, "Open position", BLUE)
     sentence = f"The overall open position has been {_range(overall, base)}."

@@ -13,6 +13,7 @@ from risk_engine.committee.capital import regime_on
 from risk_engine.committee.hedges import Proposal
 from risk_engine.committee.limit_use import LimitUse
 from risk_engine.committee.pack import Pack, attempt
+from risk_engine.committee.rate_risk import RateRisk
 from risk_engine.desk.history import COMMENT, DeskHistory
 from risk_engine.desk.record import Record
 from risk_engine.errors import RiskError
@@ -36,6 +37,7 @@ def var_document(
         "limits": list(map(_limit, uses)),
         "warnings": warnings,
         "assumptions": first.assumptions,
+        "rate_risk_left_out": first.rate_risk_left_out,
     }
 
 
@@ -76,6 +78,25 @@ def _spread(spread: Spread) -> Document:
     return asdict(spread) | {"cfar": spread.cfar}
 
 
+def rates_document(risk: RateRisk, uses: tuple[LimitUse, ...]) -> Document:
+    shocks = [
+        {
+            "name": shock.name,
+            "pnl": shock.pnl,
+            "weighted": shock.weighted,
+            "by_currency": shock.by_currency.to_dict(),
+        }
+        for shock in risk.shocks
+    ]
+    scalars = ("as_of", "base", "value", "bpv", "bond_value", "duration", "own_funds")
+    return {
+        **{name: getattr(risk, name) for name in scalars},
+        "shocks": shocks,
+        **{name: _rows(getattr(risk, name)) for name in ("by_tenor", "bonds", "gap")},
+        "limits": list(map(_limit, uses)),
+    }
+
+
 def proposal_document(proposal: Proposal) -> Document:
     return {
         "goal": asdict(proposal.goal),
@@ -88,6 +109,7 @@ def proposal_document(proposal: Proposal) -> Document:
             for each in proposal.strategies
         ],
         "notes": proposal.notes,
+        "obstacles": proposal.obstacles,
     }
 
 

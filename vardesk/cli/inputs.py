@@ -21,7 +21,7 @@ from risk_engine.settings import Settings
 from risk_engine.store.workspace_file import is_workspace, open_workspace
 from vardesk.cli.importing import add_profile_options, imported, print_offers
 from vardesk.cli.market import add_market_options, market_from
-from vardesk.cli.options import add_method_options, add_shared_options, settings_from
+from vardesk.cli.options import YEAR_END, add_method_options, add_shared_options, settings_from
 from vardesk.cli.output import print_notes, print_warnings
 from vardesk.cli.reading import heading_and_meaning, naming_unread, reading_options
 
@@ -157,6 +157,9 @@ def with_rule_flags(workspace: Workspace, options: argparse.Namespace) -> Worksp
     if bands := getattr(options, "band", None):
         workspace = replace(workspace, bands=in_order(list(map(HedgeBand.parse, bands))))
     if until := getattr(options, "until", None):
+        if until == YEAR_END:
+            as_of = value_book(workspace.portfolio, workspace.market, workspace.settings).as_of
+            until = date(as_of.year, 12, 31)
         workspace = replace(workspace, cash_flows=replace(workspace.cash_flows, until=until))
     rules = {
         name: getattr(options, f"capital_{name}", None) for name in ("own_funds", *_CAPITAL_FLAGS)

@@ -10,6 +10,7 @@ from risk_engine.methods.registry import METHODS
 from risk_engine.settings import CHOICES, Settings, as_date
 from vardesk.cli.reading import add_reading_options
 
+YEAR_END = "year-end"
 _CHOICE_HELP = {
     "mean": "mean change in fitted models",
     "origin": "count the loss from today's value (zero) or from the expected value (mean)",
@@ -25,6 +26,10 @@ def iso_date(text: str) -> date | None:
         return as_date(text)
     except RiskError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def date_or_year_end(text: str) -> date | str | None:
+    return text if text == YEAR_END else iso_date(text)
 
 
 def _days_or_date(text: str) -> int | date | None:

@@ -46,6 +46,14 @@ def print_table(table: Table) -> None:
     print_text("\n".join(filter(None, [table.title, *rows, textwrap.fill(table.note, 100)])))
 
 
+def print_tables(*tables: Table) -> None:
+    """Those that have rows, each after a blank line."""
+    for table in tables:
+        if len(table.frame):
+            print()
+            print_table(table)
+
+
 def print_warnings(warnings: Iterable[str]) -> None:
     for warning in dict.fromkeys(warnings):
         print(f"warning: {warning}", file=sys.stderr)

@@ -29,6 +29,7 @@ from vardesk.views import (
     importing,
     limits,
     options,
+    rates,
     stress,
     summary,
     var,
@@ -107,6 +108,7 @@ def compose(pack: Pack, comment: str, standing: Standing | None = None) -> Repor
                 if pack.has_dated_flows
                 else []
             ),
+            *([Section("Interest rates", _rates(pack))] if pack.has_bonds else []),
             Section("Backtest", _or_reason(lambda: _backtest(pack))),
             Section("Stress", _stress(pack)),
             Section("Limits and capital", _capital(pack)),
@@ -193,6 +195,11 @@ def _cash_flows(pack: Pack) -> list[Block]:
         cash_flows.split_table(result),
         *([cash_flows.later_table(result, _ROWS_REPORTED)] if len(result.later) else []),
     ]
+
+
+def _rates(pack: Pack) -> list[Block]:
+    risk = pack.rates
+    return [rates.sentence(risk), rates.shocks_table(risk)]
 
 
 def _backtest(pack: Pack) -> list[Block]:

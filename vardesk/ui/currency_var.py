@@ -16,7 +16,7 @@ from vardesk.charts.backtest import var_against_loss_chart
 from vardesk.charts.var import contributions_chart, distribution_chart, methods_chart
 from vardesk.ui.shell import controls, show, state, visit
 from vardesk.ui.shell.desk import Desk
-from vardesk.views.var import contributions_table, methods_table
+from vardesk.views.var import contributions_table, methods_table, risk_types_table
 from vardesk.worked_examples import EXAMPLES
 
 VIEW_KEY = "currency_var.view"
@@ -79,6 +79,8 @@ def _contributions(desk: Desk) -> None:
     )
     show.chart(contributions_chart(parts, MOST_CONTRIBUTORS + 1))
     show.table(contributions_table(parts), workbook="contributions")
+    if len(desk.pack.risk_types) > 2:
+        show.table(risk_types_table(result, desk.pack.risk_types))
 
 
 def _say_if_more(desk: Desk, shown: int) -> None:

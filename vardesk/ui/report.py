@@ -2,6 +2,7 @@
 
 from copy import copy
 from dataclasses import replace
+from datetime import date
 from functools import partial
 
 import streamlit as st
@@ -11,7 +12,7 @@ from risk_engine.store.workspace_file import SUFFIX, open_workspace, workspace_b
 from risk_engine.types import no_progress
 from vardesk.report.content import all_warnings, compose, stamp
 from vardesk.report.render import render
-from vardesk.ui.shell import show, state, visit
+from vardesk.ui.shell import recording, show, state, visit
 from vardesk.ui.shell.desk import Desk
 from vardesk.ui.shell.header import guarded
 from vardesk.views import summary
@@ -27,14 +28,14 @@ def downloads(desk: Desk) -> None:
     pack, standing = desk.pack, desk.standing
     show.heading("Report")
     show.bullets([*summary.breaches(pack), *summary.sentences(pack, standing)])
-    comment = state.draft().comment
+    comment = recording.comment(pack.valuation.as_of)
     with st.container(border=True):
         show.text(comment or "The report has no analyst's comment yet, and leaves room for one.")
         if st.button(
             "Edit the comment" if comment else "Write a comment",
             help="Printed at the end of the report.",
         ):
-            _edit_comment(comment)
+            _edit_comment(pack.valuation.as_of, comment)
     warnings = all_warnings(pack)
     # A download is made later, on another thread, where this page's progress bar is gone.
     quiet = copy(pack)
@@ -55,7 +56,7 @@ def downloads(desk: Desk) -> None:
 
 
 @st.dialog("Analyst's comment", width="medium")
-def _edit_comment(comment: str) -> None:
+def _edit_comment(day: date, comment: str) -> None:
     """In a dialog, because a download next to a text box would miss what was just typed."""
     with st.form("report.comment", border=False):
         typed = st.text_area(
@@ -64,7 +65,7 @@ def _edit_comment(comment: str) -> None:
         if st.form_submit_button(
             "Keep the comment", help="Add it to the report and the workspace."
         ):
-            state.change(comment=typed)
+            recording.keep_comment(day, typed)
             st.rerun()
 
 
@@ -74,7 +75,9 @@ def workspace(desk: Desk) -> None:
         "One file with the positions, limits, shocks, settings, seed and the prices used. "
         "Opened later, here or by a command, it gives the same figures."
     )
-    saved: Workspace = replace(desk.pack.workspace, comment=state.draft().comment)
+    saved: Workspace = replace(
+        desk.pack.workspace, comment=recording.comment(desk.pack.valuation.as_of)
+    )
     show.download(
         "Save the workspace",
         lambda: workspace_bytes(saved),

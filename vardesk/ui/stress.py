@@ -3,6 +3,7 @@
 import streamlit as st
 
 from risk_engine.committee.pack import attempt
+from risk_engine.committee.rate_shocks import rate_currencies
 from risk_engine.errors import RiskError
 from risk_engine.inputs.shocks import Shock
 from risk_engine.measures.diagnostics import main_factors
@@ -48,7 +49,11 @@ def _moves(desk: Desk) -> None:
 def _typed(desk: Desk) -> None:
     valuation = desk.pack.valuation
     names = valuation.history.names
-    usual = [names[place] for place in main_factors(valuation, _FACTORS_OFFERED)]
+    usual = [
+        names[place]
+        for place in main_factors(valuation, _FACTORS_OFFERED)
+        if valuation.history.factors[place].is_price
+    ]
     chosen = st.multiselect("Factors to move", names, usual, help="The others stand still.")
     with st.form("stress.form"):
         with st.container(horizontal=True):
@@ -60,6 +65,8 @@ def _typed(desk: Desk) -> None:
                 if valuation.book.curved.any()
                 else 0.0
             )
+        with st.container(horizontal=True):
+            curves = [_curve_shift(code) for code in rate_currencies(valuation)]
         name = st.text_input(
             "Name", "My shock", help="A shock of the same name is replaced.", width=320
         )
@@ -67,7 +74,12 @@ def _typed(desk: Desk) -> None:
             "Apply and keep", help="It joins the scenarios, the report and the workspace."
         ):
             moved = tuple((factor, change) for factor, change in changes.items() if change)
-            shock = Shock(name.strip() or "My shock", moved, volatility)
+            shock = Shock(
+                name.strip() or "My shock",
+                moved,
+                volatility,
+                tuple(c for c in curves if any(c[1:])),
+            )
             state.change_policy(
                 shocks=(*(each for each in state.policy().shocks if each.name != shock.name), shock)
             )
@@ -75,6 +87,17 @@ def _typed(desk: Desk) -> None:
     if typed := [result for result in desk.pack.stress if result.kind == "typed"]:
         show.table(views.stress_table(typed, desk.settings.base))
         controls.remover("shocks", state.policy().shocks, lambda shock: shock.name)
+
+
+def _curve_shift(code: str) -> tuple[str, float, float]:
+    meaning = "Equal figures shift the curve in parallel. The short end's fades over four years."
+    short, long = (
+        controls.number(
+            f"{code} {end} rates, bp", f"stress.{code}.{end}", 0.0, meaning, step=25.0, width=150
+        )
+        for end in ("short", "long")
+    )
+    return code, short / 1e4, long / 1e4
 
 
 def _percent(label: str, key: str) -> float:

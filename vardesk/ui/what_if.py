@@ -22,7 +22,7 @@ from vardesk.ui.shell.upload import upload_positions
 from vardesk.views.importing import as_sheet
 from vardesk.views.what_if import before_and_after, hedge_table
 
-_TYPES = {"spot": "Spot", **{name: name.capitalize() for name in CONTRACT_TYPES}}
+_TYPES = {"spot": "Spot", **{name: name.capitalize() for name in (*CONTRACT_TYPES, "bond")}}
 
 
 def _try(desk: Desk, key: Hashable, changed: Portfolio) -> None:
@@ -40,17 +40,19 @@ def _try(desk: Desk, key: Hashable, changed: Portfolio) -> None:
 
 def _keep(changed: Portfolio) -> None:
     state.change(portfolio=changed)
+    state.notify(("success", "The change is in the portfolio."))
     st.session_state["what_if.amount"] = 0.0
 
 
 def _add(desk: Desk) -> None:
     held, market, base = desk.pack.valuation.portfolio, desk.market, desk.settings.base
     names = [*dict.fromkeys([*held.table["currency"], *market.currencies]), *market.symbols]
-    names = [name for name in names if name != base]
-    if not names:
-        raise RiskError("There are no prices to trade on. Add some under Market data.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind = show.choice("Trade", _TYPES, "what_if.type", f"Paid for, or struck, in {base}.")
+        if kind == "bond":
+            names = [name for name in names if name not in market.symbols]
+        elif not (names := [name for name in names if name != base]):
+            raise RiskError("There are no prices to trade on. Add some under Market data.")
         name = controls.pick(
             "In", names, "what_if.underlying", "A currency, or a symbol with prices.", 150
         )
@@ -66,9 +68,9 @@ def _add(desk: Desk) -> None:
                 "currency": next(iter(listed), market.quoted_in.get(name, base)),
             }
         if kind != "spot":
-            row |= _contract_terms(kind)
-    if None in (row.get("strike", 0), row.get("maturity", 0)):
-        show.message("info", "Type the contract's strike and maturity.")
+            row |= _bond_terms() if kind == "bond" else _contract_terms(kind)
+    if lacking := [term for term in ("strike", "coupon", "maturity") if row.get(term, 0) is None]:
+        show.message("info", f"Type the {' and '.join(lacking)}.")
         return
     try:
         trade = read_positions(pd.DataFrame([row]), base=base)
@@ -80,26 +82,37 @@ def _add(desk: Desk) -> None:
         raise RiskError(f"The trade cannot be valued. {reasons}") from None
 
 
-def _contract_terms(kind: str) -> dict[str, Any]:
-    def percent(label: str, name: str, help: str) -> str | None:
-        typed = controls.number(f"{label}, %", f"what_if.{name}", None, help, step=0.25, width=140)
-        return None if typed is None else f"{typed:.10f}%"
+def _percent(label: str, name: str, help: str) -> str | None:
+    typed = controls.number(f"{label}, %", f"what_if.{name}", None, help, step=0.25, width=140)
+    return None if typed is None else f"{typed:.10f}%"
 
+
+def _bond_terms() -> dict[str, Any]:
+    meaning = "Clean, per 100. Empty: on the curve."
+    return {
+        "type": "bond",
+        "coupon": _percent("Coupon", "coupon", "Paid once a year. The amount is the face value."),
+        "maturity": controls.optional_date("Maturity", "what_if.maturity", "The day it is repaid."),
+        "price": controls.number("Price", "what_if.price", None, meaning, step=0.5, width=140),
+    }
+
+
+def _contract_terms(kind: str) -> dict[str, Any]:
     terms = {
         "type": kind,
         "strike": controls.number(
             "Strike", "what_if.strike", None, "For one unit.", format="%.6g", step=0.01, width=140
         ),
         "maturity": controls.optional_date("Maturity", "what_if.maturity", "The day it settles."),
-        "rate": percent(
+        "rate": _percent(
             "Rate", "rate", "Of the strike's currency. Empty: from the table of rates."
         ),
-        "yield": percent(
+        "yield": _percent(
             "Yield", "yield", "The foreign rate or dividend yield. Empty: from the table."
         ),
     }
     if kind in OPTION_TYPES:
-        terms["volatility"] = percent(
+        terms["volatility"] = _percent(
             "Volatility", "volatility", "Empty: from the table, or historical."
         )
     return terms

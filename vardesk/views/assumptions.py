@@ -7,7 +7,7 @@ from risk_engine.methods.registry import method_named
 from risk_engine.pricing.valuation import Valuation
 from risk_engine.settings import Settings
 from vardesk import formats
-from vardesk.tables import Table, table_of
+from vardesk.tables import Columns, Table, table_of
 from vardesk.wording import CHOICE_LABELS
 
 LIMITS_OF_VAR = (
@@ -16,7 +16,7 @@ LIMITS_OF_VAR = (
     "The positions are taken as held unchanged over the horizon, at mid prices. Credit risk, "
     "liquidity and trading costs are not measured.",
     "Options are European, priced by Black-Scholes-Merton with one volatility each. Rates and "
-    "volatilities stand still unless their history was supplied.",
+    "volatilities stand still unless their history was supplied. A bond's spread stands still.",
 )
 
 
@@ -64,6 +64,10 @@ def positions_table(valuation: Valuation) -> Table:
     table, book = valuation.portfolio.table, valuation.book
     contract = book.positions.contracts
     volatility, rate, yield_ = book.positions.inputs.T
+    of_bonds: Columns = {
+        "Coupon": (table["coupon"], "percent"),
+        "Quoted price": (table["price"], "decimal"),
+    }
     return table_of(
         "Positions",
         {
@@ -75,6 +79,7 @@ def positions_table(valuation: Valuation) -> Table:
             "Spot": (book.spot, "price"),
             "Strike": (table["strike"], "price"),
             "Maturity": (table["maturity"], "date"),
+            **(of_bonds if valuation.portfolio.has_bonds else {}),
             "Volatility": (np.where(book.curved, volatility, np.nan), "percent"),
             "Rate": (np.where(contract, rate, np.nan), "percent"),
             "Yield": (np.where(contract, yield_, np.nan), "percent"),

@@ -97,9 +97,8 @@ def summary_table(result: CashFlowResult) -> Table:
             **of_budget,
         },
         f"The worst case is the {formats.level(result.terms.alpha)} quantile, and not the worst "
-        "that "
-        "can happen. Amounts are not discounted, and premiums already paid are left out. The "
-        f"simulation error of CFaR is {formats.money(result.cfar_error, result.base)}."
+        "that can happen. Amounts are not discounted, and premiums already paid are left out. "
+        f"The simulation error of CFaR is {formats.money(result.cfar_error, result.base)}."
         + ("" if budget is None else f" The budget is {formats.money(budget, result.base)}."),
     )
 
@@ -108,11 +107,18 @@ def band_text(band: HedgeBand) -> str:
     return f"{formats.level(band.least)} to {formats.level(band.most)}"
 
 
+def _verdict(use: BandUse, shown: float) -> str:
+    judged = "" if abs(use.ratio - shown) < 5e-5 else f", at {formats.percent(use.ratio, 0)}"
+    return f"{_STATUSES[use.status]} {band_text(use.band)}{judged}"
+
+
 def ladder_table(result: CashFlowResult, uses: Sequence[BandUse] = ()) -> Table:
     rungs = result.ladder.sort_values(["currency", "month"])
     checked = {(use.currency, use.month): use for use in uses}
     found = [checked.get(cell) for cell in zip(rungs["currency"], rungs["month"], strict=True)]
-    verdicts = [use and f"{_STATUSES[use.status]} {band_text(use.band)}" for use in found]
+    verdicts = [
+        use and _verdict(use, ratio) for use, ratio in zip(found, rungs["hedge_ratio"], strict=True)
+    ]
     return table_of(
         f"Flows and hedges by month, to {result.until}",
         {
@@ -123,12 +129,14 @@ def ladder_table(result: CashFlowResult, uses: Sequence[BandUse] = ()) -> Table:
             "Net flow": (rungs["exposure"], "count"),
             "Hedged": (rungs["hedged"], "count"),
             "Hedge ratio": (rungs["hedge_ratio"], "percent"),
-            f"Locked rate, {result.base}": (rungs["locked_rate"], "decimal"),
+            f"Locked rate, {result.base}": (rungs["locked_rate"], "quote"),
             **({"Policy band": (verdicts, None)} if uses else {}),
         },
-        "Amounts are in each row's currency. Hedged is what contracts sell against the net flow if "
-        "the rate goes far against it, so a collar counts once and a sold option alone not at all. "
-        "With options the locked rate is the worst one. Bands are judged on dated flows only.",
+        "Amounts are in each row's currency. Hedged is what contracts sell against the net flow "
+        "if the rate goes far against it, so a collar counts once and a sold option alone not at "
+        "all. With options the locked rate is the worst one; there is none for cross pairs, or "
+        "where more is sold than is protected. Bands are judged on each whole month's dated "
+        "flows.",
     )
 
 
@@ -181,13 +189,12 @@ def split_table(result: CashFlowResult) -> Table:
 
 
 def proposal_sentence(proposal: Proposal, result: CashFlowResult) -> str:
-    forwards, base = proposal.forwards, result.base
+    forwards, base, why = proposal.forwards, result.base, " ".join(proposal.obstacles)
+    if forwards.empty and proposal.reached:
+        return "The goal is met without any new hedge."
     if forwards.empty:
-        return (
-            "The goal is met without any new hedge."
-            if proposal.reached
-            else "The goal cannot be reached: no flow is left that a forward would help with."
-        )
+        why = why or "No flow is left that a forward would help with."
+        return f"The goal cannot be reached. {why}"
     opening = (
         "The goal is reached" if proposal.reached else "The goal cannot be reached. The nearest"
     )
@@ -196,16 +203,16 @@ def proposal_sentence(proposal: Proposal, result: CashFlowResult) -> str:
     return (
         f"{opening} {'with' if proposal.reached else 'takes'} "
         f"{formats.count(len(forwards), 'forward')} for "
-        f"{formats.money(forwards['notional'].sum(), base)}. "
-        f"CFaR goes from {formats.number(before.cfar)} to {formats.money(after.cfar, base)}, and "
-        "VaR "
+        f"{formats.money(forwards['notional'].sum(), base)}. CFaR goes from "
+        f"{formats.number(before.cfar)} to {formats.money(after.cfar, base)}, and VaR "
         f"({formats.terms(var.settings)}) from {formats.number(var.var)} to "
-        f"{formats.money(proposal.var_after, base)}."
-    )
+        f"{formats.money(proposal.var_after, base)}. {why}"
+    ).rstrip()
 
 
 def forwards_table(proposal: Proposal, base: str) -> Table:
     rows = proposal.forwards.sort_values(["currency", "month"])
+    strikes = proposal.strategies[-1].trades["strike"].to_numpy().reshape(2, -1)
     return table_of(
         "Forwards to deal",
         {
@@ -213,13 +220,14 @@ def forwards_table(proposal: Proposal, base: str) -> Table:
             "Deal": (("Buy" if amount > 0 else "Sell" for amount in rows["amount"]), None),
             "Amount": (rows["amount"].abs(), "count"),
             "For": (rows["due"], "date"),
-            f"Rate, {base}": (rows["rate"], "decimal"),
+            f"Rate, {base}": (rows["rate"], "quote"),
             "Hedge ratio now": (rows["ratio_before"], "percent"),
             "After": (rows["ratio_after"], "percent"),
+            "Or a collar from": (strikes.min(axis=0)[rows.index], "quote"),
+            "To": (strikes.max(axis=0)[rows.index], "quote"),
         },
         "Each falls on the day of its month's largest flow. The rate is a mid forward, or spot "
-        "where "
-        "interest rates are missing: it is no bank's quote.",
+        "where interest rates are missing: it is no bank's quote.",
     )
 
 

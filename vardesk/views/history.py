@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from risk_engine.desk.history import PNL_KINDS, DeskHistory, Event, PnlKind
 from risk_engine.desk.record import Record
 from risk_engine.methods.registry import METHODS
+from risk_engine.pricing.builder import LEAVES_OUT_RATES
 from risk_engine.store.recording import Recorded
 from vardesk import formats
 from vardesk.tables import Card, Table, table_of
@@ -28,7 +29,7 @@ def recorded_sentence(done: Sequence[Recorded]) -> str:
     var = (
         f"VaR ({formats.terms(settings)}) {formats.money(figures.var, settings.base)}, "
         f"ES {formats.money(figures.es, settings.base)}."
-    )
+    ) + " Both leave out rate risk." * _lacks_rates(record)
     if len(done) > 1:
         counts = Counter(each.status for each in done)
         told = formats.listed([f"{count:,} {status}" for status, count in counts.items()])
@@ -36,9 +37,13 @@ def recorded_sentence(done: Sequence[Recorded]) -> str:
     opening = {
         "recorded": f"Recorded {record.as_of}",
         "revised": f"Recorded {record.as_of} as revision {record.revision}",
-        "unchanged": f"{record.as_of} was already recorded with these inputs, and stays as it is",
+        "unchanged": f"{record.as_of} was already recorded with these inputs, and its VaR stays",
     }
     return f"{opening[done[0].status]}. {var}"
+
+
+def _lacks_rates(record: Record) -> bool:
+    return any(warning.startswith(LEAVES_OUT_RATES) for warning in record.figures.warnings)
 
 
 def _remarks(record: Record, latest: Record) -> str:
@@ -49,6 +54,7 @@ def _remarks(record: Record, latest: Record) -> str:
         f"Revision {record.revision}": record.revision > 1,
         "Filled in afterwards": record.filled_in,
         "Part of the book": any(w.startswith("Part of the book") for w in record.figures.warnings),
+        "Without rate risk": _lacks_rates(record),
         terms: settings is not now and settings != now,
     }
     return "; ".join(remark for remark, applies in remarks.items() if applies)
@@ -162,12 +168,17 @@ def record_cards(record: Record, history: DeskHistory) -> list[Card]:
         given = "" if actual is None else f"; actual {money(actual)}"
         exceeded = -following.pnl > figures.one_day_var
         pnl = Card(pnl.label, money(following.pnl), f"To {following.until}{given}", alert=exceeded)
+    method = "Leaves out rate risk" if _lacks_rates(record) else METHODS[settings.method].label
+    made, currency = history.actuals.get(record.as_of, (None, ""))
+    own_day = "" if made is None else f"; the day's actual P&L {formats.money(made, currency)}"
     return [
-        Card(f"VaR, {terms}", money(figures.var), METHODS[settings.method].label),
+        Card(f"VaR, {terms}", money(figures.var), method, alert=_lacks_rates(record)),
         Card(
             f"ES, {terms}", money(figures.es), f"Mean of the worst {formats.level(settings.alpha)}"
         ),
-        Card("Open position", money(figures.open_position), f"Value {money(figures.value)}"),
+        Card(
+            "Open position", money(figures.open_position), f"Value {money(figures.value)}{own_day}"
+        ),
         limit_card(figures.limits, figures.outside_bands),
         pnl,
     ]

@@ -15,8 +15,10 @@ from vardesk.tables import Kind, Table, table_of
 _KINDS: dict[str, Kind] = {
     "amount": "money",
     "strike": "price",
-    **dict.fromkeys(("maturity", "date"), "date"),
-    **dict.fromkeys(("volatility", "rate", "yield"), "percent"),
+    **dict.fromkeys(("maturity", "date", "reset"), "date"),
+    **dict.fromkeys(("volatility", "rate", "yield", "coupon"), "percent"),
+    "frequency": "count",
+    "price": "price",
 }
 
 

@@ -11,7 +11,7 @@ from vardesk.tables import Card, Table, table_of
 from vardesk.views.assumptions import terms_text
 from vardesk.views.cash_flows import band_breaches
 
-MEASURES = {"var": "VaR", "es": "ES", "open-position": "Open position"}
+MEASURES = {"var": "VaR", "es": "ES", "open-position": "Open position", "bpv": "BPV"}
 STATUSES = {"ok": "Within", "warning": "Warning", "breach": "BREACH"}
 
 
@@ -21,7 +21,7 @@ def limit_name(limit: Limit) -> str:
     ]
     if limit.share_of_own_funds:
         scope += f", {formats.level(limit.share_of_own_funds)} of own funds"
-    if limit.measure == "open-position" or not (limit.confidence and limit.horizon):
+    if limit.measure not in ("var", "es") or not (limit.confidence and limit.horizon):
         return f"{MEASURES[limit.measure]}, {scope}"
     terms = f"{formats.level(limit.confidence)}, {formats.count(limit.horizon, 'day')}"
     return f"{MEASURES[limit.measure]} ({terms}), {scope}"

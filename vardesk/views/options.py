@@ -79,8 +79,8 @@ def outside_var_table(valuation: Valuation) -> Table:
     return table_of(
         f"Risks outside VaR, {valuation.settings.base}",
         {"Risk": (rows["risk"], None), "P&L for a rise of one point": (rows["pnl"], "money")},
-        "VaR holds these still. One becomes a risk factor when the table of rates and "
-        "volatilities has a window of its daily history.",
+        "VaR holds these still. A rate or a volatility becomes a risk factor when the table of "
+        "rates and volatilities has a window of its daily history.",
     )
 
 

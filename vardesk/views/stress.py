@@ -9,13 +9,18 @@ from risk_engine.pricing.history import StandIn
 from vardesk import formats
 from vardesk.tables import Card, Table, table_of
 
+_RATE = r" (?:rate|yield) \d+[DMY]$| (?:short|long) rates$"
+
 
 def _remark(result: StressResult) -> str:
     if result.missing:
         why = "not a risk factor of this book" if result.kind == "typed" else "no data"
         return f"No figure: {list_some(result.missing)} ({why})"
-    largest = result.changes.abs().nlargest(2).index
-    moves = [f"{name} {result.changes[name]:+.1%}" for name in largest if result.changes[name]]
+    changes = result.changes[result.changes != 0]
+    of_rates = changes.index.astype(str).str.contains(_RATE)
+    prices, rates = (changes[chosen].abs().nlargest(2).index for chosen in (~of_rates, of_rates))
+    moves = [f"{name} {changes[name]:+.1%}" for name in prices[: 2 - bool(len(rates))]]
+    moves += [f"{name} {1e4 * changes[name]:+.0f} bp" for name in rates[: 2 - len(moves)]]
     text = ", ".join(moves).replace(" -", " −") or "No price moves"
     return f"{text}.{_stood_in(result.stand_ins)}" if result.stand_ins else text
 
@@ -43,7 +48,7 @@ def moves_table(result: StressResult) -> Table:
     return table_of(
         f"Moves in {result.name}",
         {"Risk factor": (changes.index, None), "Change": (changes, "percent")},
-        " ".join(f"{stand_in}." for stand_in in result.stand_ins),
+        " ".join(["A rate changes by points.", *(f"{each}." for each in result.stand_ins)]),
     )
 
 

@@ -3,6 +3,8 @@
 from datetime import date
 
 from risk_engine.errors import list_some
+from risk_engine.inputs.curves import rate_curve
+from risk_engine.inputs.market import curve_key
 from risk_engine.measures.contributions import Contributions
 from risk_engine.measures.var import Comparison, VarResult
 from risk_engine.pricing.valuation import Valuation
@@ -10,6 +12,13 @@ from vardesk import formats
 from vardesk.tables import Card, Table, table_of
 
 _FRESH_DAYS = 5
+_RISK_TYPES = {
+    "fx": "Exchange rates",
+    "rates": "Interest rates",
+    "shares": "Shares",
+    "volatility": "Implied volatility",
+    "diversification": "Diversification",
+}
 _INTERVAL_BASES = {
     "forecast error": "It allows for the errors of the volatility forecast and of the quantile.",
     "chi-square": "It holds only if changes are normal, with a steady volatility.",
@@ -20,12 +29,16 @@ _INTERVAL_BASES = {
 def data_sources(valuation: Valuation) -> str:
     market = valuation.market
     names: list[str] = []
+    of_curves = []
     for factor in valuation.history.factors:
         if factor.kind == "currency":
             names += market.route(*factor.name.split("/")) or ()
         elif factor.kind == "price":
             names.append(factor.name)
-    return list_some(dict.fromkeys(market.sources.get(name, "a table") for name in names), 3)
+        elif factor.of_bonds and (curve := rate_curve(market, factor.name[:3], for_bonds=True)):
+            of_curves.append(market.sources.get(curve_key(curve.name, curve.kind), "a table"))
+    sources = [market.sources.get(name, "a table") for name in names]
+    return list_some(dict.fromkeys([*sources, *(each.split(", ")[0] for each in of_curves)]), 3)
 
 
 def inputs_line(valuation: Valuation) -> str:
@@ -41,7 +54,23 @@ def age_note(valuation: Valuation, today: date) -> str:
     days = (today - valuation.as_of).days
     if valuation.settings.as_of or days <= _FRESH_DAYS:
         return ""
-    return f"The latest data is {days:,} days old"
+    subject = "positions are" if valuation.portfolio.as_of == valuation.as_of else "latest data is"
+    return f"The {subject} {days:,} days old"
+
+
+def left_out(result: VarResult) -> str:
+    """Empty unless the figure lacks the interest-rate risk of some bonds."""
+    codes = result.rate_risk_left_out
+    return f"Leaves out {list_some(codes, 3)} rate risk" if codes else ""
+
+
+def _is_unmeasured(result: VarResult) -> bool:
+    return bool(result.rate_risk_left_out) and not result.es
+
+
+def _shown(result: VarResult, amount: float) -> str:
+    unmeasured = _is_unmeasured(result)
+    return "Not measured" if unmeasured else formats.short_money(amount, result.settings.base)
 
 
 def interval_text(result: VarResult) -> str:
@@ -61,10 +90,11 @@ def var_card(result: VarResult) -> Card:
     )
     return Card(
         f"VaR, {formats.terms(settings)}",
-        formats.short_money(result.var, settings.base),
-        interval_text(result),
+        _shown(result, result.var),
+        left_out(result) or interval_text(result),
         f"The loss exceeded with a probability of {formats.level(settings.alpha)}, by the "
         f"{result.label} method. {about_interval}",
+        alert=bool(left_out(result)),
     )
 
 
@@ -72,8 +102,8 @@ def es_card(result: VarResult) -> Card:
     settings = result.settings
     return Card(
         f"ES, {formats.terms(settings)}",
-        formats.short_money(result.es, settings.base),
-        f"Mean of the worst {formats.level(settings.alpha)}",
+        _shown(result, result.es),
+        left_out(result) or f"Mean of the worst {formats.level(settings.alpha)}",
         "Expected shortfall: the average loss when VaR is exceeded.",
     )
 
@@ -100,19 +130,26 @@ def var_sentence(result: VarResult) -> str:
     settings = result.settings
     period = "day" if settings.horizon == 1 else f"{settings.horizon}-day period"
     origin = " against its expected value" if settings.origin == "mean" else ""
+    codes = list_some(result.rate_risk_left_out)
+    if _is_unmeasured(result):
+        return f"VaR is not measured: the book's risk is in {codes} rates, which have no history."
+    beside = f" That leaves out the risk of {codes} interest rates." if codes else ""
     return (
         f"About one {period} in {1 / settings.alpha:,.0f}, the book should lose more than "
         f"{formats.money(result.var, settings.base)}{origin}, and then "
-        f"{formats.money(result.es, settings.base)} on average ({result.label} method)."
+        f"{formats.money(result.es, settings.base)} on average ({result.label} method).{beside}"
     )
 
 
 def methods_table(comparison: Comparison) -> Table:
     results = comparison.results
     settings = results[0].settings
+    title = f"VaR and ES by method, {formats.terms(settings)}, {settings.base}"
+    if _is_unmeasured(results[0]):
+        return table_of(title, {"Method": (["All"], None), "VaR": (["Not measured"], None)})
     intervals = [result.interval for result in results]
     return table_of(
-        f"VaR and ES by method, {formats.terms(settings)}, {settings.base}",
+        ". ".join(filter(None, [title, left_out(results[0])])),
         {
             "Method": ((result.label for result in results), None),
             "VaR": ((result.var for result in results), "money"),
@@ -127,6 +164,20 @@ def methods_table(comparison: Comparison) -> Table:
         "is no sign of a better method. One between two observed losses cannot have just any "
         "level, so its own is shown. Simulation error is the standard error of VaR from the "
         "draws: more paths shrink it.",
+    )
+
+
+def risk_types_table(result: VarResult, by_type: dict[str, float]) -> Table:
+    settings = result.settings
+    rows: dict[str, float | None] = {_RISK_TYPES[name]: var for name, var in by_type.items()}
+    diversification = rows.pop(_RISK_TYPES["diversification"])
+    rows |= {f"{code} interest rates: not measured": None for code in result.rate_risk_left_out}
+    if not _is_unmeasured(result):
+        rows |= {"Diversification": diversification, "Total": result.var}
+    return table_of(
+        f"VaR by kind of risk, {formats.terms(settings)}, {settings.base}",
+        {"Risk": (rows, None), "VaR": (rows.values(), "money")},
+        "Each is the VaR when only that kind of factor moves.",
     )
 
 
@@ -156,6 +207,7 @@ def _contributions_note(parts: Contributions) -> str:
     saving = formats.money(parts.diversification_benefit, result.settings.base)
     outweighs = (rows["component_var"] > 1.001 * rows["standalone_var"].abs()).any()
     sentences = {
+        f"{left_out(result)}: a zero here does not make a bond riskless.": left_out(result),
         f"Diversification saves {saving} against the sum of the rows held alone"
         + (", counting the pooled row as one." if parts.pooled else "."): True,
         "Components add up to the total; a negative one is a hedge.": True,
@@ -171,6 +223,8 @@ def _contributions_note(parts: Contributions) -> str:
 
 def contributor_sentence(parts: Contributions) -> str:
     rows, result = parts.table.iloc[: -1 if parts.pooled else None], parts.result
+    if _is_unmeasured(result):
+        return var_sentence(result)
     if result.var <= 0:
         return "The book shows no loss at this confidence, so there is nothing to share out."
     base = result.settings.base

@@ -1,9 +1,11 @@
 """Any source as rectangles of text cells that remember their line numbers."""
 
 import gc
+import gzip
 import io
 import re
 import zipfile
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -25,6 +27,7 @@ from risk_engine.files.source import Source, Upload, as_file_or_frame
 from risk_engine.types import Ints
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_GZIP = b"\x1f\x8b"
 _OPENING_ROWS = 30
 _SAVE_AS = "Save the table as CSV or xlsx."
 _NOT_A_TABLE = re.compile(r"%PDF|\s*(?:<\?xml|<!doctype|<html|\{\s*\"|\[\s*[{\[])", re.IGNORECASE)
@@ -165,13 +168,27 @@ def _load(source: Source, options: ReadOptions) -> tuple[str, list[Grid]]:
 def _as_upload(source: str | PathLike[str] | Upload) -> Upload:
     if isinstance(source, Upload):
         check_size(source.name, len(source.data) / MEGABYTE, "MB")
-        return Upload(PureWindowsPath(source.name).name, source.data)
+        return _unpacked(PureWindowsPath(source.name).name, source.data)
     path = Path(source)
     try:
         check_size(path.name, path.stat().st_size / MEGABYTE, "MB")
-        return Upload(path.name, path.read_bytes())
+        return _unpacked(path.name, path.read_bytes())
     except OSError as failure:
         raise RiskError(f"{path} cannot be opened: {failure.strerror}.") from None
+
+
+def _unpacked(name: str, data: bytes) -> Upload:
+    if not data.startswith(_GZIP):
+        return Upload(name, data)
+    whole = bytearray()
+    try:
+        with gzip.open(io.BytesIO(data)) as packed:
+            while chunk := packed.read(MEGABYTE):
+                whole += chunk
+                check_size(name, len(whole) / MEGABYTE, "MB")
+    except (OSError, EOFError, zlib.error) as failure:
+        raise RiskError(f"{name} cannot be opened: it is damaged. {_SAVE_AS}") from failure
+    return Upload(name.removesuffix(".gz"), bytes(whole))
 
 
 def _from_bytes(name: str, data: bytes, options: ReadOptions, zipped: bool = False) -> list[Grid]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from risk_engine.files.positions.reader import ReadTable
-from risk_engine.inputs.portfolio import OPTION_TYPES
+from risk_engine.inputs.portfolio import BOND_TYPES, OPTION_TYPES
 
 WHOLE_BOOK = "Whole book"
 COLUMNS = ("table", "holding", "long", "short", "net", "stated", "agrees")
@@ -18,6 +18,9 @@ def _legs(frame: pd.DataFrame) -> pd.DataFrame:
     holding = frame["currency"].where(on_currency, "Units of shares in " + frame["currency"])
     holding = holding.where(
         ~option, "Options on " + frame["currency"].where(on_currency, frame["symbol"])
+    )
+    holding = holding.mask(
+        frame["type"].isin(BOND_TYPES), "Face value of bonds in " + frame["currency"]
     )
     forwards = frame[frame["type"] == "forward"]
     paid_in = forwards["quote"].where(forwards["symbol"] == "", forwards["currency"])

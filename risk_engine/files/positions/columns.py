@@ -32,7 +32,7 @@ TERMS: tuple[str, ...] = (
     "near_rate",
     "far_rate",
 )
-TERMS += ("volatility", "rate", "yield")
+TERMS += ("volatility", "rate", "yield", "coupon")
 LEGS = ("bought_currency", "bought_amount", "sold_currency", "sold_amount")
 ISIN = re.compile(r"\s*[A-Z]{2}[A-Z0-9]{9}\d\s*")
 _WEAK = 5
@@ -48,7 +48,8 @@ _LABELS = {
     "maturity": "Maturity or due date", "near_rate": "Swap's near rate",
     "near_date": "Swap's near date", "far_rate": "Swap's far rate", "far_date": "Swap's far date",
     "far_amount": "Swap's far amount", "contract_size": "Contract size", "volatility": "Volatility",
-    "rate": "Interest rate", "yield": "Yield",
+    "rate": "Interest rate", "yield": "Yield", "coupon": "Coupon",
+    "frequency": "Coupons a year", "price": "Bond's clean price", "reset": "Floater's next reset",
 }  # fmt: skip
 MEANINGS = (
     *(Meaning(name, label, headings("positions", name)) for name, label in _LABELS.items()),

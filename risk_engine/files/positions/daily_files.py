@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import permutations
 from pathlib import Path, PurePath
 from typing import TypeAlias
 
 from risk_engine.errors import RiskError, list_some
+from risk_engine.files.cells.text import fold
 from risk_engine.files.positions.importing import Import
 from risk_engine.files.source import Upload
 from risk_engine.inputs.portfolio import Portfolio
@@ -18,6 +20,10 @@ from risk_engine.types import Progress
 File: TypeAlias = Path | Upload
 _YEAR_FIRST = re.compile(r"(?<!\d)((?:19|20)\d\d)([-._ ]?)(\d\d)\2(\d\d)(?!\d)")
 _YEAR_LAST = re.compile(r"(?<!\d)(\d\d?)([-._ ])(\d\d?)\2((?:19|20)\d\d)(?!\d)")
+_VERSION = re.compile(
+    r"( ?(v ?)?\d\d?| (copy|kopia|corrected|correction|korekta|poprawion[aey]|poprawka|revised|rev"
+    r"|new|nowy|old|stary|final|fixed|updated?|bak|backup))*"
+)
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 
@@ -137,9 +143,15 @@ def _one_book(day: date, parts: list[tuple[File, Portfolio]], usual: int) -> Por
             f"That day has {len(parts)} file{'s' * (len(parts) > 1)} ({list_some(names)}), where "
             f"most have {usual}. Remove a copy or add what is missing, or record that day alone."
         )
-    if len({PurePath(name).stem for name in names}) < len(names):
-        raise RiskError(f"{list_some(names)} look like one file saved twice. Keep one.")
+    for (one, book), (other, twin) in permutations(parts, 2):
+        stem, longer = (fold(PurePath(file.name).stem) for file in (one, other))
+        is_version = longer.startswith(stem) and _VERSION.fullmatch(longer[len(stem) :])
+        if is_version or book.table.equals(twin.table):
+            raise RiskError(
+                f"{one.name} and {other.name} look like one file saved twice. Keep one."
+            )
     whole = parts[0][1]
     for _, book in parts[1:]:
         whole = whole.plus(book)
-    return replace(whole, as_of=day)
+    added_up = (f"The files of {day} add up: {list_some(names)}.",) * (len(parts) > 1)
+    return replace(whole, as_of=day, assumptions=(*whole.assumptions, *added_up))

@@ -16,9 +16,9 @@ from risk_engine.files.positions.evidence import (
 from risk_engine.files.positions.kinds import Kinds
 from risk_engine.files.positions.sides import invoice_headings
 from risk_engine.files.positions.signs import Signs, plain_label
-from risk_engine.files.positions.words import INVOICE, known, phrase, words_of
+from risk_engine.files.positions.words import INFERRED, INVOICE, known, phrase, words_of
 from risk_engine.files.tables.table import Table
-from risk_engine.inputs.portfolio import CONTRACT_TYPES
+from risk_engine.inputs.portfolio import BOND_TYPES, CONTRACT_TYPES
 from risk_engine.types import Bools, Floats
 
 _OURS, _OWED = known("owned", "incoming"), known("owed", "outgoing")
@@ -64,7 +64,13 @@ def implied_sides(table: Table, kinds: Kinds, values: Floats, open_: Bools) -> F
         return signs.factors
     unusable = [problem.line for problem in table.problems if not problem.column]
     open_ = open_ & (np.nan_to_num(values) != 0) & ~np.isin(table.lines, unusable)
-    cash, held = open_ & kinds.are("cash"), open_ & ~kinds.are("cash")
+    # A loan or a deposit is ours or owed, whether or not it has a coupon.
+    bonds, either_way = kinds.are(*BOND_TYPES), _EITHER_WAY | {INFERRED}
+    money = kinds.are("cash") | (
+        bonds & where(table.text("type"), lambda t: words_of(t) & either_way)
+    )
+    cash, held = open_ & money, open_ & ~money
+    _of_issued_bonds(signs, held & bonds, held)
     _of_contracts_and_shares(signs, held, kinds.are(*CONTRACT_TYPES))
     _ask_about_blanks_under_a_debt(signs, cash, kinds)
     _of_cash(signs, cash)
@@ -85,6 +91,14 @@ def _texts(table: Table, rows: Bools, with_labels: bool) -> Iterator[tuple[str, 
             yield text, rows & (groups == group), column != "section"
     for text in surroundings(table, with_labels):
         yield text, rows.copy(), False
+
+
+def _of_issued_bonds(signs: Signs, rows: Bools, open_: Bools) -> None:
+    for text, under, _ in _texts(signs.table, rows, with_labels=True):
+        if (way := way_of(text)) and under.any():
+            rows &= ~under
+            open_ &= ~under
+            signs.apply(text, under, way)
 
 
 def _of_contracts_and_shares(signs: Signs, rows: Bools, contracts: Bools) -> None:

@@ -206,7 +206,9 @@ def drop_unmodelled(table: Table) -> None:
                 f"In {table.name}, {quoted(text)} counts as money, with only a currency risk."
             )
     leave_out(
-        table, plain & would_be_cash, "looking like a bond or a derivative that is not modelled"
+        table,
+        plain & would_be_cash,
+        "looking like a derivative that is not modelled, or a bond without its terms",
     )
 
 
@@ -223,6 +225,15 @@ def _opens_with_unmodelled(text: str) -> bool:
         found is not None
         and len(fold(text)[: found.start()].split()) <= 1
         and not words_of(text) & known("owned", "owed", "cash")
+    )
+
+
+def opens_as_bond(text: str) -> bool:
+    is_bond = words_of(text) & known("bond") or _COUPON_AND_DATE.search(text)
+    return (
+        bool(is_bond)
+        and _opens_with_unmodelled(text)
+        and not phrase("rate_swap").search(fold(text))
     )
 
 

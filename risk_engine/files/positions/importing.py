@@ -35,7 +35,7 @@ from risk_engine.files.tables.table import Table
 from risk_engine.inputs.portfolio import Portfolio
 
 # A word means the same in every table. A scale, a column or a date does not.
-_OF_THE_WHOLE_IMPORT = ("side:", "kind:", "swap:", "status:", "contract size:", "table:")
+_OF_THE_WHOLE_IMPORT = ("side:", "kind:", "swap:", "status:", "contract size:", "coupon:", "table:")
 _PROBLEMS_NOTED = 200
 
 

@@ -17,7 +17,7 @@ from risk_engine.files.positions.words import (
     kind_of,
 )
 from risk_engine.files.tables.table import Table
-from risk_engine.inputs.portfolio import CONTRACT_TYPES, OPTION_TYPES
+from risk_engine.inputs.portfolio import BOND_TYPES, CONTRACT_TYPES, OPTION_TYPES
 from risk_engine.types import Bools, Ints
 
 _NOTHING = DASHES | {"--", "N/A", "n/a"}
@@ -28,7 +28,7 @@ class Kinds:
     """Blanks are not yet filled with defaults.
 
     sign: -1 or 1 where the type says so (a sold call, a payable), else 0.
-    label: a broker's name for a cash balance, found in the symbol column.
+    label: a broker's name for a cash balance or a bond, found in the symbol column.
     """
 
     type: Cells
@@ -56,8 +56,11 @@ def read_kinds(table: Table) -> Kinds:
         symbols = np.where((symbols == "") & (types != "cash"), words_in(table, "isin"), symbols)
     currencies, quotes = _codes(table, "currency", pairs=True), _codes(table, "quote")
     kinds = Kinds(types, types != "", signs, currencies, symbols, quotes, table.raw("none"))
+    bonds = kinds.are(*BOND_TYPES)
+    names, kinds.symbol = np.where(bonds, symbols, ""), np.where(bonds, "", symbols)
     _symbols_that_are_currencies(table, kinds)
     _cash_under_a_name(table, kinds)
+    kinds.label = np.where(bonds, names, kinds.label)
     kinds.type = np.where(
         kinds.type != "", kinds.type, np.where(kinds.symbol != "", "share", "cash")
     )
@@ -90,7 +93,7 @@ def _types(table: Table) -> tuple[Cells, Ints]:
         "type",
         lambda row: (
             f"{quoted(written[row])} is not a type that can be measured. Use cash, share, "
-            "forward, call or put, or leave the row out."
+            "forward, call, put, bond or floater, or leave the row out."
         ),
     )
     return types, each(written, lambda cell: kind_of(cell).sign, np.intp)

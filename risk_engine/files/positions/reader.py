@@ -14,7 +14,7 @@ from risk_engine.files.cells.currencies import CODES, code_of, could_be
 from risk_engine.files.cells.dates import is_date
 from risk_engine.files.cells.numbers import spell
 from risk_engine.files.cells.text import Cells, each, fold, has_digit, where
-from risk_engine.files.positions import deals, evidence
+from risk_engine.files.positions import bonds, deals, evidence
 from risk_engine.files.positions.amounts import Amounts, read_amounts
 from risk_engine.files.positions.columns import LAYOUT
 from risk_engine.files.positions.equivalents import check_amount_currency
@@ -31,6 +31,7 @@ from risk_engine.files.tables.layout import refuse_without
 from risk_engine.files.tables.rates import needs_percent_sign, read_rates, read_volatilities
 from risk_engine.files.tables.table import Table
 from risk_engine.inputs.portfolio import (
+    BOND_TYPES,
     COLUMNS,
     CONTRACT_TYPES,
     DATE_COLUMNS,
@@ -67,6 +68,7 @@ def read_table(table: Table, base: str, as_of: date | None) -> ReadTable:
     kinds = read_kinds(table)
     amounts = read_amounts(table, kinds)
     amounts.values = amounts.values * sizes
+    bonds.to_face_values(table, kinds, amounts)
     _refuse_unnamed_holdings(table, kinds)
     unquoted = _fill_currencies(table, kinds, amounts, base)
     quotes, terms = _quotes(table, kinds, base), _terms(table, kinds)
@@ -83,6 +85,7 @@ def read_table(table: Table, base: str, as_of: date | None) -> ReadTable:
         "amount": amounts.values,
         "quote": quotes,
         **terms,
+        **bonds.bond_terms(table, kinds),
         "date": _snapshot_dates(table, kinds),
     }
     frame = _frame(columns, table.lines)
@@ -98,6 +101,7 @@ def _in_plain_columns(table: Table, base: str, as_of: date | None) -> np.ndarray
         evidence.ask_about_untyped_deals(table)
     deals.find_strikes(table)
     deals.join_leg_rows(table, base)
+    bonds.find_bonds(table)
     evidence.drop_unmodelled(table)
     evidence.ask_about_types(table)
     if len(table) and any(said.lower() == evidence.ASIDE for _, said in table.options.answers):
@@ -133,7 +137,12 @@ def no_positions(name: str) -> Portfolio:
 
 def written_out(portfolio: Portfolio) -> pd.DataFrame:
     """The positions in the plain columns, such that they read back the same."""
-    frame = portfolio.table[list(COLUMNS)]
+    frame = portfolio.table[portfolio.columns]
+    if portfolio.has_bonds:
+        coupon = frame["coupon"]
+        marked = (100 * coupon).map("{:.13g}%".format)
+        if (coupon > bonds.HIGHEST_FRACTION).any():
+            frame = frame.assign(coupon=marked.where(coupon.notna()).astype(object))
     for column in ("volatility", "rate", "yield"):
         values = frame[column]
         if (extreme := needs_percent_sign(values.to_numpy())).any():
@@ -241,7 +250,8 @@ def _quotes(table: Table, kinds: Kinds, base: str) -> Cells:
 
 def _terms(table: Table, kinds: Kinds) -> dict[str, np.ndarray]:
     """Strike, maturity, volatility, rate and yield. Cash has a due date at most."""
-    contract, plain = kinds.are(*CONTRACT_TYPES), kinds.are("cash", "share")
+    contract, plain = kinds.are(*CONTRACT_TYPES), kinds.are("cash", "share", *BOND_TYPES)
+    maturing = contract | kinds.are(*BOND_TYPES)
     strikes = table.numbers("strike")
     table.flag(
         plain & (np.abs(strikes.values) > 0),
@@ -258,14 +268,14 @@ def _terms(table: Table, kinds: Kinds) -> dict[str, np.ndarray]:
     )
     maturities = table.dates(
         "maturity",
-        contract
+        maturing
         | (
             kinds.are("cash")
             & where(table.raw("maturity"), lambda cell: is_date(cell, numbers_too=True))
         ),
     )
     table.flag(
-        contract & np.isnat(maturities),
+        maturing & np.isnat(maturities),
         "maturity",
         lambda row: f"A {kinds.type[row]} needs a maturity. Write the date as 2026-03-31.",
     )

@@ -41,6 +41,7 @@ _JUST_CASH, _ABOUT_A_SIDE = known("cash", "about_cash"), known("about_a_side")
 
 OPTION, SWAP, MONEY_MARKET = "option", "FX swap", "money market"
 NOT_MODELLED, UNKNOWN = "not modelled", "unknown"
+INFERRED = "inferred"  # added to a type that the file did not state
 
 
 class Kind(NamedTuple):
@@ -60,6 +61,9 @@ def kind_of(cell: str) -> Kind:
         return Kind(SWAP)
     if rest & _NOT_MODELLED or {"fixed", "income"} <= rest:
         return Kind(NOT_MODELLED)
+    if rest & known("bond", "floater") and not rest & (_SHARE | _FORWARD | _OPTION):
+        kind = "floater" if rest & known("floater") else "bond"
+        return Kind(kind, bool(longs) - bool(shorts))
     return Kind(UNKNOWN) if longs and shorts else Kind(_type_of(rest), bool(longs) - bool(shorts))
 
 

@@ -1,3 +1,4 @@
+from datetime import date
 from itertools import product
 
 import numpy as np
@@ -135,3 +136,63 @@ def test_premiums_against_quantlib_and_a_collar_that_costs_nothing(measured, flo
     assert bought.premium == approx(price(ql.Option.Put, forward))
     assert price(ql.Option.Put, floor) == approx(price(ql.Option.Call, cap))
     assert (collar.spread.quantile, collar.spread.upper) == approx((1e6 * floor, 1e6 * cap))
+
+
+@pytest.mark.parametrize(("settles", "until"), [("2027-01-04", "12-31"), ("2026-12-18", "12-15")])
+def test_a_forward_just_after_the_end_date_is_not_dealt_again(measured, flows, settles, until):
+    held = flows("cash,EUR,1000,2026-12-10", f"forward,EUR,-1000,{settles},4.35")
+    proposal = propose(measured(held, until=date.fromisoformat(f"2026-{until}")), Goal("ratio", 1))
+    assert proposal.forwards.empty
+    assert "already cover" in proposal.obstacles[0]
+
+
+def test_a_stray_contract_takes_the_room_of_the_nearest_month(measured, flows):
+    held = flows(
+        "cash,EUR,100,2026-12-10", "cash,EUR,100,2027-06-10", "forward,EUR,-130,2027-07-05,4.35"
+    )
+    assert list(propose(measured(held), Goal("ratio", 1)).forwards["amount"]) == [-70]
+
+
+@pytest.mark.parametrize(
+    ("row", "reason"),
+    [
+        (f"forward,EUR,-120,{DUE},4.4", "above its band"),
+        ("cash,USD,50,2026-10-01", "overdue"),
+        ("cash,USD,50,2027-11-30", "later end date"),
+    ],
+)
+def test_bands_are_not_called_reached_while_one_is_breached(measured, flows, row, reason):
+    result = measured(flows(f"cash,EUR,100,{DUE}", row))
+    proposal = propose(result, Goal("bands"), [HedgeBand(1, 24, 0.6, 1)])
+    assert not proposal.reached
+    assert reason in " ".join(proposal.obstacles)
+
+
+@given(
+    side=st.sampled_from([1, -1]),
+    legs=st.lists(
+        st.tuples(st.sampled_from(KINDS[2:]), st.sampled_from([-2, -1, 1, 2]), st.integers(41, 46)),
+        min_size=1,
+        max_size=4,
+    ),
+)
+@settings(max_examples=25)
+def test_the_locked_rate_is_the_worst_at_any_spot(measured, flows, side, legs):
+    rows = [f"{kind},EUR,{amount},{DUE},{strike / 10}" for kind, amount, strike in legs]
+    rung = measured(flows(f"cash,EUR,{9 * side},{DUE}", *rows), paths=400).ladder.iloc[0]
+    spots = np.arange(1, 200) / 10
+    payoffs = {"forward": lambda gap: gap, "call": lambda gap: gap.clip(0)}
+    payoffs["put"] = lambda gap: (-gap).clip(0)
+    total = rung.hedged * spots + sum(n * payoffs[kind](spots - k / 10) for kind, n, k in legs)
+    has_floor = min(total[0], total[-1]) > total[30:60].min() - 1e-9
+    if rung.hedged and has_floor:
+        assert rung.locked_rate * rung.hedged == approx(total.min())
+    else:
+        assert np.isnan(rung.locked_rate)
+
+
+def test_an_inverted_budget_rate_is_doubted(measured, flows):
+    held = flows(f"cash,USD,100,{DUE}")
+    typed, meant = (measured(held, budget=[(p, 1.12)], base="EUR") for p in ("USD/EUR", "EUR/USD"))
+    assert any("looks inverted" in warning for warning in typed.warnings)
+    assert not any("budget" in warning for warning in meant.warnings)

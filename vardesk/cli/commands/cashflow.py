@@ -2,7 +2,6 @@
 
 import argparse
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +11,10 @@ from risk_engine.errors import RiskError
 from risk_engine.inputs.hedging import CASH_FLOW_METHODS
 from vardesk import export
 from vardesk.cli import documents, inputs, output
-from vardesk.cli.options import iso_date
+from vardesk.cli.options import date_or_year_end
 from vardesk.views import cash_flows as views
 from vardesk.views.var import inputs_line
 
-_YEAR_END = "year-end"
 _STRATEGIES = ("forwards", "options", "collar")
 
 
@@ -31,9 +29,8 @@ def register(commands: Any) -> None:
     add = parser.add_argument
     add(
         "--until",
-        dest="last_day",
-        type=lambda text: text if text == _YEAR_END else iso_date(text),
-        metavar=f"DATE|{_YEAR_END}",
+        type=date_or_year_end,
+        metavar="DATE|year-end",
         help="the last day that counts (default: in twelve months)",
     )
     add("--method", dest="model", choices=CASH_FLOW_METHODS, help="default: filtered")
@@ -90,10 +87,7 @@ def _goal(options: argparse.Namespace) -> Goal | None:
 def _pack(options: argparse.Namespace) -> Pack:
     confidence, options.confidence = options.confidence, None
     workspace = inputs.workspace_from(options)
-    until = options.last_day
-    if until == _YEAR_END:
-        until = date(Pack(workspace).valuation.as_of.year, 12, 31)
-    given = {"until": until, "confidence": confidence, "method": options.model}
+    given = {"confidence": confidence, "method": options.model}
     terms = replace(workspace.cash_flows, **{k: v for k, v in given.items() if v is not None})
     return Pack(replace(workspace, cash_flows=terms))
 
@@ -113,6 +107,4 @@ def _print(pack: Pack, proposal: Proposal | None) -> None:
                 views.forwards_table(proposal, result.base),
                 views.strategies_table(proposal, result),
             ]
-    for table in (table for table in tables if len(table.frame)):
-        print()
-        output.print_table(table)
+    output.print_tables(*tables)

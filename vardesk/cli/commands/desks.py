@@ -83,6 +83,11 @@ def run_backup(options: argparse.Namespace) -> int:
 
 
 def run_restore(options: argparse.Namespace) -> int:
+    if options.file.suffix.lower() == ".desk":
+        raise RiskError(
+            f"{options.file.name} is one exported desk, and a restore replaces them all. To add "
+            "it, use: vardesk desks import FILE"
+        )
     kept = restore(Database.at_home(), options.file)
     earlier = f" The database that it replaced is kept as {kept}." if kept else ""
     output.print_text(f"Restored {options.file}.{earlier}")

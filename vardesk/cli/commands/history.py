@@ -54,7 +54,7 @@ def run(options: argparse.Namespace) -> int:
         return 0
     if options.out:
         options.out.write_bytes(export.to_xlsx(views.records_table(history)))
-    output.print_warnings(w for each in history.backtests.values() for w in each.warnings)
+    output.print_warnings(history.warnings)
     if options.json:
         output.print_json({"desk": desk.name} | documents.history_document(history))
         return 0

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -74,6 +74,8 @@ def run(options: argparse.Namespace) -> int:
     if done:
         _carry_forward(desk, draft, prices, before, done[-1], stamps)
     recording.add_known_pnl(desk, prices)
+    if done and options.actual_pnl is not None:
+        _say_how_tested(desk, done[-1].record.as_of)
     _print(options, desk, done, found.refusals)
     if found.refusals:
         raise _refusal(found.refusals)
@@ -164,8 +166,9 @@ def _dated(
         book = daily_files.dated_by_name(book, options.date_order)
     market, stated = prices.market(policy.sources), daily_files.stated_day(book)
     day = options.as_of or stated or current_day(book, market, date.today())
-    if stated and stated > day and not book.snapshot_dates:
-        output.print_warnings([f"{book.name} is dated {stated}, and is recorded for {day}."])
+    dated = stated or daily_files.date_in_name(book.name, options.date_order)
+    if dated and dated != day and not book.snapshot_dates:
+        output.print_warnings([f"{book.name} is dated {dated}, and is recorded for {day}."])
     if options.leave_out_bad_rows:
         workspace = policy.workspace(book, market, replace(policy.settings, as_of=day))
         book = inputs.without_refused_rows(workspace).portfolio
@@ -240,6 +243,15 @@ def _save_unless_changed(desk: StoredDesk, parts: dict[str, Any], stamps: dict[s
     except ConflictError:
         what = policy_views.PARTS[next(iter(parts))]
         output.print_notes([f"The desk keeps the {what} that another user of it has just saved."])
+
+
+def _say_how_tested(desk: StoredDesk, day: date) -> None:
+    with desk.ledger() as ledger:
+        before = ledger.latest(day - timedelta(days=1))
+    if before and before.next_day and before.next_day.until == day:
+        output.print_notes([f"The actual P&L is kept, and tested on the VaR of {before.as_of}."])
+    else:
+        output.print_notes(["The actual P&L is kept, and waits for a record of the day before."])
 
 
 def _print(

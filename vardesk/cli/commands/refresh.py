@@ -6,19 +6,26 @@ from typing import Any
 
 from risk_engine.errors import RiskError
 from risk_engine.sources.banks import BANKS
+from risk_engine.sources.rate_services import GROUPS, RATE_SERVICES
 from risk_engine.sources.refresh import refresh
+from risk_engine.sources.refresh_curves import refresh_curves
 from vardesk.cli import output
 
 
 def register(commands: Any) -> None:
     parser = commands.add_parser(
         "refresh",
-        help="fetch the latest NBP and ECB rates",
+        help="fetch the latest NBP and ECB rates, yield curves or policy rates",
         description="Fetch the rates published since the last date held, and keep them in your "
         "cache folder, or in $VARDESK_CACHE. A failure keeps the last good rates and exits with 2.",
     )
     parser.add_argument(
-        "source", nargs="?", type=str.lower, choices=list(BANKS), help="one bank (default: both)"
+        "source",
+        nargs="?",
+        type=str.lower,
+        choices=[*BANKS, *GROUPS, *RATE_SERVICES],
+        help="one bank's exchange rates (default: both); the ECB's and the US Treasury's yield "
+        "curves; central banks' policy rates; or one of those",
     )
     parser.add_argument("--json", action="store_true", help="print the outcome as JSON")
     parser.set_defaults(run=run)
@@ -27,9 +34,10 @@ def register(commands: Any) -> None:
 def run(options: argparse.Namespace) -> int:
     done, failures = [], []
     # One bank's outage must not hold up the other's rates.
-    for source in [options.source] if options.source else BANKS:
+    for source in GROUPS.get(options.source, [options.source]) if options.source else BANKS:
+        fetch = refresh if source in BANKS else refresh_curves
         try:
-            done.append(refresh(source, progress=output.progress_printer()))
+            done.append(fetch(source, progress=output.progress_printer()))
         except RiskError as failure:
             failures.append(str(failure))
     output.print_warnings(warning for outcome in done for warning in outcome.warnings)

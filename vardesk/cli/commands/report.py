@@ -10,7 +10,7 @@ from risk_engine.errors import RiskError
 from risk_engine.store.recording import current_history
 from risk_engine.store.workspace_file import fingerprint, workspace_bytes
 from vardesk.cli import desks, documents, inputs, output
-from vardesk.cli.options import iso_date
+from vardesk.cli.options import date_or_year_end
 from vardesk.views.cash_flows import band_breaches
 from vardesk.views.limits import use_sentence
 
@@ -29,7 +29,7 @@ def register(commands: Any) -> None:
             desks.add_owner_option(parser)
         inputs.add_committee_options(parser)
         meaning = "the end of cash flow at risk (default: in twelve months)"
-        parser.add_argument("--until", type=iso_date, metavar="DATE", help=meaning)
+        parser.add_argument("--until", type=date_or_year_end, metavar="DATE|year-end", help=meaning)
         parser.set_defaults(run=run)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from risk_engine.committee.pack import Pack, limit_warnings
 from risk_engine.measures.contributions import GROUPINGS, contributions
+from risk_engine.measures.risk_types import var_by_risk_type
 from risk_engine.measures.var import Comparison, measure
 from risk_engine.pricing.sensitivities import risks_outside_var
 from vardesk import formats
@@ -35,6 +36,7 @@ def run(options: argparse.Namespace) -> int:
     )
     first = comparison.results[0]
     parts = contributions(first, options.contributions) if options.contributions else None
+    by_type = var_by_risk_type(first)
     warnings = [*comparison.warnings, *limit_warnings(pack.limits)]
     warnings += [limits.use_sentence(use) for use in pack.limits if use.status != "ok"]
     warnings += band_breaches(pack.outside_bands)
@@ -44,6 +46,7 @@ def run(options: argparse.Namespace) -> int:
     if options.json:
         document = documents.var_document(comparison.results, pack.limits, warnings)
         document["outside_var"] = risks_outside_var(pack.valuation).to_dict("records")
+        document["risk_types"] = by_type
         if parts:
             document["contributions"] = documents.contributions_document(parts)
         output.print_json(document)
@@ -51,9 +54,8 @@ def run(options: argparse.Namespace) -> int:
         value = formats.money(first.value, first.settings.base, 2)
         output.print_text(f"{var.inputs_line(pack.valuation)}\nValue: {value}")
         tables = [var.methods_table(comparison)]
+        tables += [var.risk_types_table(first, by_type)] if len(by_type) > 2 else []
         tables += [var.contributions_table(parts)] if parts else []
         tables += [outside_var_table(pack.valuation), limits.limits_table(pack.limits)]
-        for table in (table for table in tables if len(table.frame)):
-            print()
-            output.print_table(table)
+        output.print_tables(*tables)
     return output.LIMIT_BREACHED if pack.breached else 0

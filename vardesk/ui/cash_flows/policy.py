@@ -3,6 +3,7 @@
 import streamlit as st
 
 from risk_engine.inputs.hedging import HedgeBand, in_order
+from risk_engine.inputs.market import is_inverted
 from vardesk.tables import table_of
 from vardesk.ui.shell import controls, show, state
 from vardesk.ui.shell.desk import Desk
@@ -20,7 +21,13 @@ def draw(desk: Desk) -> None:
 def _budget(desk: Desk) -> None:
     show.heading("Budget rates")
     held, valuation = dict(state.policy().budget_rates), desk.pack.valuation
-    pairs = [factor.name for factor in valuation.history.factors if factor.kind == "currency"]
+    base, given = desk.settings.base, {frozenset(pair.split("/")) for pair in held}
+    codes = [factor.name[:3] for factor in valuation.history.factors if factor.kind == "currency"]
+    pairs = [
+        f"{base}/{code}" if is_inverted(code, base, base) else f"{code}/{base}"
+        for code in codes
+        if {code, base} not in given
+    ]
     with st.form(state.widget_key("cash_flows.budget"), border=False):
         with st.container(horizontal=True):
             typed = {

@@ -99,7 +99,8 @@ def _offer(desk: Desk, books: dict[date, Portfolio], unread: Mapping[str, RiskEr
         if recorded:
             meaning = f"Needed only if recorded days differ: {list_some(recorded, 3)}."
             reason = st.text_input("Reason for revisions", help=meaning, width=380)
-        label = f"Fill in {formats.count(len(books), 'day')}, {min(books)} to {max(books)}"
+        span = " to ".join(map(str, sorted({min(books), max(books)})))
+        label = f"Fill in {formats.count(len(books), 'day')}, {span}"
         wanted = st.form_submit_button(label, type="primary", help="Under the official settings.")
     if wanted:
         done, refused = fill_in(state.work().desk, books, state.prices(), reason, desk.progress)

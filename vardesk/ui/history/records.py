@@ -30,6 +30,7 @@ def backtests(desk: Desk) -> None:
     history = desk.history
     show.figures([views.light_card(history, kind) for kind in PNL_KINDS])
     if not history.backtests:
+        show.warnings(history.warnings)
         return
     kinds = {str(kind): f"{kind.capitalize()} P&L" for kind in history.backtests}
     chosen = show.choice("Against", kinds, "history.pnl", "Which P&L to test the VaR against.")

@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from risk_engine.committee.pack import limit_warnings
+from risk_engine.committee.rate_shocks import rate_currencies
 from risk_engine.errors import RiskError
 from risk_engine.inputs.limits import Limit
 from risk_engine.settings import Settings
@@ -51,7 +52,8 @@ def _form(desk: Desk) -> None:
     table, settings = desk.pack.valuation.portfolio.table, desk.settings
     scopes = [("total", "")]
     scopes += [("book", name) for name in table["book"].unique() if name]
-    scopes += [("currency", name) for name in desk.pack.open_position.net.index]
+    codes = [*desk.pack.open_position.net.index, *rate_currencies(desk.pack.valuation)]
+    scopes += [("currency", name) for name in dict.fromkeys(codes)]
     with st.form("limits.form"), st.container(horizontal=True, vertical_alignment="bottom"):
         measure = st.selectbox(
             "Measure",

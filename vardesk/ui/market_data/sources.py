@@ -13,16 +13,20 @@ from risk_engine.inputs.market import Market
 from risk_engine.sources import yahoo
 from risk_engine.sources.official import official_rates
 from risk_engine.sources.quality.review import lacking_series
+from risk_engine.sources.rate_services import GROUPS
 from risk_engine.sources.refresh import refresh
+from risk_engine.sources.refresh_curves import refresh_curves
 from vardesk import formats
 from vardesk.resources import EXAMPLES
 from vardesk.ui.market_data.entries import entry
 from vardesk.ui.shell import show, state, typed_rates, upload
 from vardesk.ui.shell.desk import Desk
 from vardesk.ui.shell.state import Notice
+from vardesk.views.curves import curve_sources
 
 _NO_RATES = "none"
 _RATES = {**SOURCE_NAMES, _NO_RATES: "Only my own data"}
+_FETCHES = {"curves": "Fetch the EUR and USD government curves", "policy": "Fetch policy rates"}
 _UPLOADERS = ("prices", "curves")
 
 
@@ -70,7 +74,9 @@ def _choose_rates() -> None:
 def _refresh(source: str) -> list[Notice]:
     try:
         with st.spinner("Waiting for the bank"), show.progress() as progress:
-            outcome = refresh(source, progress=progress)
+            outcome = (refresh if source in SOURCE_NAMES else refresh_curves)(
+                source, progress=progress
+            )
     except RiskError as failure:
         return [("error", str(failure))]
     notices: list[Notice] = [("warning", warning) for warning in outcome.warnings]
@@ -88,7 +94,7 @@ def additions(desk: Desk) -> None:
         with prices:
             _take("prices", upload.upload_prices(_uploader_key("prices"), desk.settings.base))
         with curves:
-            _curves()
+            _curves(desk)
         with online:
             _yahoo(desk, lacking)
     typed_rates.offer(_curves_of(desk), "Type interest rates and volatilities")
@@ -102,9 +108,18 @@ def _curves_of(desk: Desk) -> list[tuple[str, str]]:
     return [*((code, "rate") for code in codes), *(() if isinstance(valued, RiskError) else valued)]
 
 
-def _curves() -> None:
-    show.caption("For forwards and options whose own rows state no rate, yield or volatility.")
-    _take("curves", upload.upload_curves(_uploader_key("curves")))
+def _curves(desk: Desk) -> None:
+    show.caption("For bonds, and for contracts whose own rows state no rate, yield or volatility.")
+    _take("curves", upload.upload_curves(_uploader_key("curves"), desk.settings.base))
+    with st.container(horizontal=True):
+        groups = [
+            group
+            for group, label in _FETCHES.items()
+            if st.button(label, icon=":material/refresh:", help="This uses the internet.")
+        ]
+    for group in groups:
+        _finish("curves", [notice for source in GROUPS[group] for notice in _refresh(source)])
+    _show_notices("curves")
     show.download(
         "Download a template",
         (EXAMPLES / "curves.csv").read_bytes,
@@ -136,7 +151,9 @@ def _take(uploader: str, market: Market | None) -> None:
 
 def _name_for(market: Market, added: Mapping[str, Market]) -> str:
     """A file takes its namesake's place only if it has all of that one's series."""
-    name = stem = list_some(dict.fromkeys(market.sources.values()), 3) or "Rates and volatilities"
+    files = [*(market.sources[series] for series in market.prices if series in market.sources)]
+    files += [how.split(", ")[0] for key, how in market.sources.items() if key not in market.prices]
+    name = stem = list_some(dict.fromkeys(files), 3) or "Rates and volatilities"
     copy = 1
     while name in added and not _contents(added[name]) <= _contents(market):
         copy += 1
@@ -199,6 +216,8 @@ def _list_added() -> None:
                 "Stop using this data. No file of yours is touched.",
                 partial(_remove, name),
             )
+        for sentence in curve_sources(state.market(), ("rate", "official")):
+            show.caption(sentence)
         if len(added) > 1:
             show.caption("Where two have the same series, the upper one is used.")
 

@@ -157,10 +157,8 @@ def _load(way: str, portfolio: Portfolio, profile: Profile, accepted: Offers) ->
 
 
 def _leave_the_old_day(new: Portfolio) -> None:
-    """A comment that is kept with a record or a workspace was about that day, and stays there."""
-    with state.work().desk.ledger() as ledger:
-        kept = ledger.has_comment(state.draft().comment)
-    if kept or state.prices().workspace:
+    """A workspace's comment was about its own day."""
+    if state.prices().workspace:
         state.change(comment="")
     state.change_settings(as_of=_typed_date(new))
     if state.prices().workspace:

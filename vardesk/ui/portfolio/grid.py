@@ -24,7 +24,7 @@ MOST_ROWS_EDITED = 10_000
 _ROWS_IN_VIEW = 14
 _EDITED = " (edited)"
 _POINT = ReadOptions(decimal="point")
-_PERCENTS = ("volatility", "rate", "yield")
+_PERCENTS = ("volatility", "rate", "yield", "coupon")
 # Each column's heading and help.
 _COLUMNS = {
     "line": ("", ""),
@@ -34,13 +34,20 @@ _COLUMNS = {
     "type": ("Type", "Left empty: a share if there is a symbol, else cash."),
     "currency": ("Currency", "Held or underlying; for a symbol, the one it is quoted in."),
     "symbol": ("Symbol", "The share, index or commodity, as the price file names it."),
-    "amount": ("Amount", "Units of the currency or of the symbol. Negative is short."),
+    "amount": (
+        "Amount",
+        "Units of the currency or of the symbol; a bond's face value. Negative is short.",
+    ),
     "quote": ("Quote", "The currency of an FX contract's strike. Left empty: the base."),
     "strike": ("Strike", "The forward price or strike, for one unit."),
-    "maturity": ("Maturity", "Of a contract, or when cash is due, as 2027-03-31."),
+    "maturity": ("Maturity", "Of a contract or a bond, or when cash is due, as 2027-03-31."),
     "volatility": ("Volatility", "An option's annual volatility, as 12% or 0.12."),
     "rate": ("Rate", "The annual interest rate of the quote currency."),
     "yield": ("Yield", "The foreign interest rate, or the dividend yield."),
+    "coupon": ("Coupon", "A bond's, a year, as 5.25%; a floater's for the running period."),
+    "frequency": ("Frequency", "Coupons a year. Left empty: 1."),
+    "price": ("Price", "A bond's clean price per 100. Left empty: from the curve."),
+    "reset": ("Reset", "A floater's next one. Left empty: its next coupon date."),
     "date": ("Snapshot", "The date on which the position was held."),
 }
 
@@ -128,7 +135,7 @@ def as_grid(portfolio: Portfolio) -> pd.DataFrame:
     table = portfolio.table
     spellings: dict[str, Callable[[Any], str]] = {
         "amount": lambda amount: f"{amount:,}".removesuffix(".0").replace(",", "\u00a0"),
-        "strike": lambda strike: repr(strike).removesuffix(".0"),
+        **dict.fromkeys(("strike", "frequency", "price"), lambda n: repr(n).removesuffix(".0")),
         **dict.fromkeys(_PERCENTS, lambda share: f"{100 * share:.14g}%"),
         **dict.fromkeys(DATE_COLUMNS, "{:%Y-%m-%d}".format),
     }

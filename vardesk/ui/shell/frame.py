@@ -11,10 +11,11 @@ from pathlib import Path
 import streamlit as st
 
 from risk_engine.errors import BadRowsError, RiskError, StoreError
+from risk_engine.inputs.portfolio import BOND_TYPES
 from risk_engine.store.desks import DeletedError
 from risk_engine.types import Progress
 from vardesk import example_year
-from vardesk.ui.shell import header, recording, show, sidebar, state, visit
+from vardesk.ui.shell import header, recording, show, sidebar, state, typed_rates, visit
 from vardesk.ui.shell.desk import Desk
 
 _HERE = Path(__file__).parent
@@ -26,6 +27,7 @@ PAGES = {
     "pages/market_data.py": ("Market data", "database"),
     "pages/currency_var.py": ("Currency VaR", "currency_exchange"),
     "pages/cash_flows.py": ("Cash flows", "payments"),
+    "pages/rates.py": ("Interest rates", "percent"),
     "pages/options.py": ("Forwards and options", "function"),
     "pages/intervals.py": ("Confidence intervals", "straighten"),
     "pages/monte_carlo.py": ("Multi-period Monte Carlo", "stacked_line_chart"),
@@ -108,6 +110,9 @@ def _offer_a_way_on(failure: RiskError) -> None:
         link("pages/portfolio.py", "Load or edit positions", "edit")
         if isinstance(failure, BadRowsError):
             link("pages/market_data.py", "Add market data", "add")
+            bonds = portfolio.table[portfolio.table["type"].isin(BOND_TYPES)]
+            if len(codes := bonds.loc[bonds["line"].isin(failure.lines), "currency"]):
+                typed_rates.offer([(code, "rate") for code in codes.unique()], "Type a curve")
             if len(failure.lines) < len(portfolio):
                 st.button(
                     "Leave these rows out",

@@ -6,6 +6,7 @@ from datetime import date
 import streamlit as st
 
 from risk_engine.committee.pack import attempt
+from risk_engine.desk.history import COMMENT
 from risk_engine.desk.measuring import current_day
 from risk_engine.errors import RiskError
 from risk_engine.files.positions.daily_files import stated_day
@@ -33,9 +34,22 @@ class _Asked:
 
 
 def day_for(portfolio: Portfolio, typed: date | None) -> date | None:
-    dates = state.prices().market(state.policy().sources).prices.index
+    dates = state.prices().market(state.policy().sources).days
     weekdays = dates[dates.day_of_week < 5]
     return typed or stated_day(portfolio) or (weekdays[-1].date() if len(weekdays) else None)
+
+
+def comment(day: date) -> str:
+    with state.work().desk.ledger() as ledger:
+        return ledger.comment_on(day, state.draft().comment)
+
+
+def keep_comment(day: date, text: str) -> None:
+    """Under its day, so that it neither misses a day that is recorded nor passes to the next."""
+    state.change(comment=text)
+    if not state.work().unsaved:
+        with state.work().desk.ledger(writing=True) as ledger:
+            ledger.add_note(day, COMMENT, text)
 
 
 def record(
@@ -62,7 +76,7 @@ def record(
             st.session_state[_ASKED] = _Asked(day, sentence, "date", actual_pnl)
             return
     try:
-        entry = Entry(reason, actual_pnl, draft.comment)
+        entry = Entry(reason, actual_pnl, comment(day))
         done = recording.record_day(work.desk, draft.portfolio, draft.prices, day, entry)
     except RiskError as refusal:
         wants = "reason" if isinstance(refusal, NeedsReasonError) else ""

@@ -127,6 +127,8 @@ def _grid(shown: Table) -> None:
 def _column(kind: Kind) -> Any:
     if kind == "date":
         return st.column_config.DateColumn(format="YYYY-MM-DD")
+    if kind == "quote":
+        return st.column_config.NumberColumn(format="%.5g")
     return st.column_config.NumberColumn(
         format=f"%,.{DECIMALS[kind]}f" + ("%%" if kind == "percent" else "")
     )

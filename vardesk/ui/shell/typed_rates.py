@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from risk_engine.files.typed_curves import read_typed_curves, typed_lines
+from risk_engine.files.curves.typed import read_typed_curves, typed_lines
 from risk_engine.inputs.curves import find_curve
 from vardesk.ui.shell import show, state
 

@@ -1,18 +1,18 @@
 """Uploaders that show what was read and how. Each returns its result while it holds the file."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 import pandas as pd
 import streamlit as st
 
 from risk_engine.errors import list_some
-from risk_engine.files.curves import read_curves
 from risk_engine.files.limits import read_limits
 from risk_engine.files.log import Log
+from risk_engine.files.market_files import read_market_files
 from risk_engine.files.options import ReadOptions
 from risk_engine.files.positions import Import, import_positions
-from risk_engine.files.prices import read_prices
 from risk_engine.files.profile import Profile
 from risk_engine.files.source import Upload
 from risk_engine.files.var_series import VarSeries, read_var_series
@@ -22,6 +22,7 @@ from vardesk import formats
 from vardesk.tables import Kind, Table
 from vardesk.ui.shell import reading, show, state
 from vardesk.ui.shell.reading import Reader
+from vardesk.views.curves import curve_sources
 
 T = TypeVar("T")
 _PREVIEW_ROWS = 5
@@ -51,39 +52,34 @@ def paste_positions(key: str, base: str, profile: Profile | None) -> Import | No
     return reading.read_and_show(key, text, _positions([pasted], profile), base)
 
 
+def _market_reader(files: list[Upload], options: tuple[str, ...]) -> Reader[Market]:
+    """Either uploader takes either kind of file."""
+
+    def read(base: str, options: ReadOptions, log: Log) -> Market:
+        symbols = set(state.portfolio().table["symbol"].unique())
+        with show.progress() as progress:
+            return read_market_files(files, base, symbols, options, log, progress)
+
+    return Reader(read, _about_market, _preview_market, options)
+
+
 def upload_prices(key: str, base: str) -> Market | None:
-    def reader(files: list[Upload]) -> Reader[Market]:
-        def read(base: str, options: ReadOptions, log: Log) -> Market:
-            symbols = set(state.portfolio().table["symbol"].unique())
-            with show.progress() as progress:
-                return read_prices(
-                    files, base=base, symbols=symbols, options=options, log=log, progress=progress
-                )
-
-        options = ("direction", "duplicates", "series_name")
-        return Reader(read, _about_prices, _preview_prices, options)
-
     help = (
         "A date column and a column for each series, or downloads from NBP, the ECB, stooq, bossa, "
         "Yahoo and others. Several files are joined by date."
     )
+    reader = partial(_market_reader, options=("direction", "duplicates", "series_name"))
     return _upload("Price files", help, key, reader, base, several=True)
 
 
-def upload_curves(key: str) -> Market | None:
-    def reader(files: list[Upload]) -> Reader[Market]:
-        return Reader(
-            lambda _, options, log: read_curves(files[0], options=options, log=log),
-            lambda market: (
-                f"Read {formats.count(len(market.curves), 'figure')} for "
-                f"{list_some(market.curves['name'].unique(), 8)}."
-            ),
-            _preview_curves,
-            ("rates_in",),
-        )
-
-    help = "Columns name, tenor, and any of rate, yield and volatility. With a date, a history."
-    return _upload("Rates and volatilities", help, key, reader)
+def upload_curves(key: str, base: str) -> Market | None:
+    help = (
+        "A curve by date and tenor, downloads from the ECB, the US Treasury or stooq, fixings, a "
+        "history of Polish Treasury bond prices, or columns name, tenor, rate and volatility. Give "
+        "all the files of one curve together."
+    )
+    reader = partial(_market_reader, options=("rates_in",))
+    return _upload("Rates and volatilities", help, key, reader, base, several=True)
 
 
 def upload_var_series(key: str) -> VarSeries | None:
@@ -149,8 +145,21 @@ def _span(dates: pd.Series | pd.Index) -> str:
     return f"{days}, {dates.min():%Y-%m-%d} to {dates.max():%Y-%m-%d}"
 
 
-def _about_prices(market: Market) -> str:
-    return f"Read {list_some(market.prices.columns)}: {_span(market.prices.index)}."
+def _about_market(market: Market) -> str:
+    sentences = curve_sources(market)
+    if count := len(market.curves):
+        names = list_some(market.curves["name"].unique(), 8)
+        sentences.insert(0, f"Read {formats.count(count, 'figure')} for {names}.")
+    if len(market.prices):
+        sentences.insert(0, f"Read {list_some(market.prices)}: {_span(market.prices.index)}.")
+    return " ".join(sentences)
+
+
+def _preview_market(market: Market) -> None:
+    if len(market.prices):
+        _preview_prices(market)
+    if len(market.curves):
+        _preview_curves(market)
 
 
 def _preview_prices(market: Market) -> None:
@@ -170,9 +179,12 @@ def _preview_prices(market: Market) -> None:
 
 
 def _preview_curves(market: Market) -> None:
-    frame = market.curves.set_axis(["Name", "Kind", "Tenor, years", "Value", "Date"], axis=1)
+    latest = market.curves.sort_values("date").groupby(["name", "kind", "tenor"]).tail(1)
+    frame = latest.sort_values(["name", "tenor"]).set_axis(
+        ["Name", "Kind", "Tenor, years", "Value", "Date"], axis=1
+    )
     kinds: dict[str, Kind] = {"Tenor, years": "decimal", "Value": "percent", "Date": "date"}
-    show.table(Table("", frame, kinds))
+    show.table(Table("", frame, kinds, "The latest of each. Rates are continuous zero rates."))
 
 
 def _preview_var_series(series: VarSeries) -> None:

@@ -9,8 +9,8 @@ import streamlit as st
 
 from risk_engine.desk.draft import Draft
 from risk_engine.desk.policy import Policy
-from risk_engine.desk.prices import OwnPrices
 from risk_engine.errors import RiskError, StoreError
+from risk_engine.files.curves.typed import read_typed_curves, typed_lines
 from risk_engine.inputs.portfolio import Portfolio
 from risk_engine.inputs.workspace import Workspace
 from risk_engine.settings import Settings
@@ -108,7 +108,7 @@ def _example_desk(key: str) -> StoredDesk:
     desks, example = current().desks, EXAMPLES[key]
     if made := next((desk for desk in desks.listed() if desk.example == key), None):
         return made
-    draft = Draft(example.load(), settings=example.settings)
+    draft = Draft(example.load(), example.prices, example.settings)
     return desks.create(desks.free_name(f"Example: {example.title}"), draft, example.policy, key)
 
 
@@ -135,11 +135,17 @@ def start_for(portfolio: Portfolio) -> None:
             if (value := getattr(old.draft.settings, each.name))
             != getattr(example.settings, each.name)
         }
-        draft = Draft(portfolio, old.draft.prices, Settings(**tried), old.draft.sources)
+        made_up, typed = typed_lines(example.prices.typed), typed_lines(old.draft.prices.typed)
+        own = read_typed_curves(
+            {key: line for key, line in typed.items() if made_up.get(key) != line}
+        )
+        draft = Draft(
+            portfolio, replace(old.draft.prices, typed=own), Settings(**tried), old.draft.sources
+        )
     policy = Policy(settings=Settings(base=draft.settings.base), sources=draft.sources)
     start(name_after(portfolio.name), draft, policy)
     if example:
-        old.change(prices=OwnPrices(), settings=example.settings, sources=old.policy.sources)
+        old.change(prices=example.prices, settings=example.settings, sources=old.policy.sources)
 
 
 def open_workspace(workspace: Workspace, file_name: str) -> None:

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import pandas as pd
 
 from risk_engine.errors import RiskError
-from risk_engine.files.curves import tenor_in_years
+from risk_engine.files.curves.labels import tenor_in_years
 from risk_engine.inputs.curves import tenor_label
-from risk_engine.inputs.market import CURVE_COLUMNS, Market
+from risk_engine.inputs.market import CURVE_COLUMNS, Market, curve_key
 
 _POINT = re.compile(r"(?:(\S+?)\s*[\s:=]\s*)?([-−+]?\d+(?:[.,]\d+)?)\s*%?")
 _FLAT = 1.0  # the tenor under which a single figure is kept
@@ -22,7 +22,12 @@ def read_typed_curves(lines: Mapping[tuple[str, str], str]) -> Market:
         for (name, kind), line in lines.items()
         for tenor, value in _points(f"{name} {kind}", line, *_RANGES[kind]).items()
     ]
-    return Market(curves=pd.DataFrame(rows, columns=list(CURVE_COLUMNS))) if rows else Market()
+    if not rows:
+        return Market()
+    sources = {
+        curve_key(name, kind): "typed, as zero rates" for name, kind, *_ in rows if kind == "rate"
+    }
+    return Market(sources=sources, curves=pd.DataFrame(rows, columns=list(CURVE_COLUMNS)))
 
 
 def _points(subject: str, line: str, least: float, most: float) -> dict[float, float]:
@@ -48,7 +53,7 @@ def typed_lines(typed: Market) -> dict[tuple[str, str], str]:
     for (name, kind), rows in typed.curves.groupby(["name", "kind"], sort=False):
         flat = list(rows["tenor"]) == [_FLAT]
         lines[name, kind] = "; ".join(
-            f"{'' if flat else tenor_label(tenor) + ' '}{100 * value:.10g}"
+            f"{'' if flat else tenor_label(tenor, True) + ' '}{100 * value:.10g}"
             for tenor, value in zip(rows["tenor"], rows["value"], strict=True)
         )
     return lines

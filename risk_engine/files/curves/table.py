@@ -1,6 +1,6 @@
-"""Read interest rates, dividend yields and volatilities by tenor."""
+"""A table with a row for each name and tenor: interest rates, yields and volatilities."""
 
-import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,16 +8,17 @@ import pandas as pd
 from risk_engine.errors import RiskError
 from risk_engine.files.cells.currencies import WIDELY_QUOTED, code_of, pair_of
 from risk_engine.files.cells.numbers import is_number
-from risk_engine.files.cells.text import Cells, each, fold, phrases, quoted, where
-from risk_engine.files.formats.grid import Grid, open_grids, opening
-from risk_engine.files.log import Log
-from risk_engine.files.options import AS_FOUND, ReadOptions
-from risk_engine.files.source import Source
+from risk_engine.files.cells.text import Cells, each, quoted, where
+from risk_engine.files.curves.context import basis_question, context_of
+from risk_engine.files.curves.labels import label_of, tenor_in_years
+from risk_engine.files.curves.quotes import Quotes
+from risk_engine.files.formats.grid import Grid
+from risk_engine.files.options import ReadOptions, answer_to
 from risk_engine.files.tables.headings import DATE_HEADINGS, Meaning
-from risk_engine.files.tables.layout import Layout, open_table, skip_notes, skip_totals
+from risk_engine.files.tables.layout import Layout, skip_notes, skip_totals, table_in
 from risk_engine.files.tables.rates import read_rates, read_volatilities
 from risk_engine.files.tables.table import Table
-from risk_engine.inputs.market import CURVE_COLUMNS, Market, is_pair
+from risk_engine.inputs.market import CURVE_COLUMNS, is_pair
 from risk_engine.types import Floats
 
 _KINDS = ("rate", "yield", "volatility")
@@ -40,33 +41,10 @@ LAYOUT = Layout(
     example="name, tenor, rate and volatility",
 )  # fmt: skip
 
-_SHORT_DAYS = {"on": 1, "overnight": 1, "tn": 2, "sn": 3, "sw": 7}
-_PERIODS = (
-    (phrases("d|days?|dni|dzien"), 1, 365),
-    (phrases("w|wk|weeks?|t|tyg|tydzien|tygodnie?"), 7, 365),
-    (phrases("m|mo|mths?|months?|mies|miesiace?|miesiecy"), 1, 12),
-    (phrases("y|yrs?|years?|r|rok|lata?"), 1, 1),
-)
-_LONGEST_YEARS = 100
 
-
-def is_curves_table(source: Source, *, options: ReadOptions = AS_FOUND) -> bool:
-    """Whether a file has tenors and rates. One that cannot be opened is left to another reader."""
-
-    def fits(grid: Grid) -> bool:
-        return LAYOUT.fits(grid, options)
-
-    try:
-        return fits(open_grids(opening(source), options, None, fits)[0])
-    except RiskError:
-        return False
-
-
-def read_curves(
-    source: Source, *, options: ReadOptions = AS_FOUND, log: Log | None = None
-) -> Market:
-    """A market with only `curves`. With a date column they are a history."""
-    table = open_table(source, LAYOUT, options, log)
+def read_named_table(grid: Grid, options: ReadOptions) -> Quotes:
+    """With a date column they are a history. Rates are zero rates unless the file says not."""
+    table = table_in(grid, LAYOUT, options)
     skip_totals(table, table.raw("tenor") == "")
     skip_notes(
         table,
@@ -87,27 +65,21 @@ def read_curves(
         values = _values(table, kind, names)
         # The yield of a currency is its interest rate.
         kinds = np.where(where(names, WIDELY_QUOTED.__contains__), "rate", kind)
-        columns = (names, kinds, tenors, values, days, table.lines)
-        parts.append(pd.DataFrame(dict(zip((*CURVE_COLUMNS, "line"), columns, strict=True))))
+        columns = (names, kinds, tenors, values, days, table.lines, _bases(table, kinds))
+        headings = (*CURVE_COLUMNS, "line", "basis")
+        parts.append(pd.DataFrame(dict(zip(headings, columns, strict=True))))
     rows = pd.concat(parts).dropna(subset="value").drop_duplicates(list(CURVE_COLUMNS))
-    _check_points(table, rows)
+    check_points(table, rows)
     rows = rows[rows["line"].isin(table.lines[table.good_rows()])]
     if rows.empty:
         raise RiskError(f"{table.name} has tenors but no rate, yield or volatility beside them.")
-    curves = rows[list(CURVE_COLUMNS)].reset_index(drop=True)
-    return Market(curves=curves, warnings=(*table.left_out(), *table.warnings))
+    return Quotes(table.name, rows, (*table.left_out(), *table.warnings))
 
 
-def tenor_in_years(cell: str) -> float:
-    """NaN for anything that is not a tenor."""
-    if (short := fold(cell).replace(" ", "")) in _SHORT_DAYS:
-        return _SHORT_DAYS[short] / 365
-    if found := re.fullmatch(r"\s*(\d{1,5}(?:[.,]\d+)?)\s*-?(\D+)", cell):
-        count = float(found[1].replace(",", "."))
-        for unit, times, in_a_year in _PERIODS:
-            if unit.fullmatch(fold(found[2])) and 0 < count * times / in_a_year <= _LONGEST_YEARS:
-                return count * times / in_a_year
-    return np.nan
+def _bases(table: Table, kinds: Cells) -> Cells:
+    named = each(table.text("name"), lambda name: label_of(name).basis)
+    whole = answer_to(basis_question(table), table.options) or context_of(table).basis or "zero"
+    return np.where(kinds == "rate", np.where(named == "", whole, named), "zero").astype(object)
 
 
 def _names(table: Table, kind: str) -> Cells:
@@ -118,7 +90,8 @@ def _names(table: Table, kind: str) -> Cells:
         names = np.where(names == "", table.text(column), names)
 
     def spelled(name: str) -> str:
-        code = code_of(name)
+        label = label_of(name)
+        code = code_of(name) or label.currency * (kind == "rate" and label.plain)
         return pair_of(name) or (code if kind == "rate" or code in WIDELY_QUOTED else "") or name
 
     return each(names, spelled)
@@ -131,6 +104,7 @@ def _values(table: Table, kind: str, names: Cells) -> Floats:
         misnamed = where(names, WIDELY_QUOTED.__contains__)
         wanted = "A volatility belongs to a pair, such as EUR/PLN, or to a symbol"
     else:
+        _settle_unit_of_history(table, kind, names)
         values = read_rates(table, kind)
         misnamed = ~where(names, code_of) if kind == "rate" else pairs
         wanted = (
@@ -149,7 +123,16 @@ def _values(table: Table, kind: str, names: Cells) -> Floats:
     return values
 
 
-def _check_points(table: Table, rows: pd.DataFrame) -> None:
+def _settle_unit_of_history(table: Table, kind: str, names: Cells) -> None:
+    """In a typed table a bare 4 may be a slip among fractions. A download is all in percent."""
+    if "date" in table and table.options.rates_in is None and "volatility" not in table:
+        parsed = table.numbers(kind, where(names, WIDELY_QUOTED.__contains__))
+        bare = np.abs(parsed.values[~parsed.percent & ~np.isnan(parsed.values)])
+        if len(bare) > 2 and bare.max() >= 1 and np.mean(bare > 0.3) > 0.25:
+            table.options = replace(table.options, rates_in="percent")
+
+
+def check_points(table: Table, rows: pd.DataFrame) -> None:
     def flag(faulty: pd.Series, column: str, message: str) -> None:
         table.flag(np.isin(table.lines, rows["line"][faulty.to_numpy()]), column, message)
 

@@ -1,0 +1,50 @@
+"""Rows of positions that are bonds."""
+
+import pytest
+from pytest import approx
+
+from risk_engine import ReadOptions, RiskError, read_positions
+from risk_engine.files.positions import written_out
+
+
+def terms(portfolio):
+    table = portfolio.table.assign(maturity=portfolio.table["maturity"].dt.strftime("%Y-%m-%d"))
+    return table[["type", "currency", "amount", "maturity", "coupon", "frequency"]].values.tolist()
+
+
+def test_a_polish_sheet_needs_only_names_faces_and_coupons(file):
+    text = (
+        "Seria;Nominał;Kupon;Cena\nDS1033;1 000 000;6,00;105,2\nOK0128;5000;;95\nWZ1129;-7;5,1;98"
+    )
+    book = read_positions(file(text))
+    assert terms(book) == [
+        ["bond", "PLN", 1e6, "2033-10-25", 0.06, 1],
+        ["bond", "PLN", 5_000, "2028-01-25", 0, 1],
+        ["floater", "PLN", -7, "2029-11-25", approx(0.051), 2],
+    ]
+    assert list(book.table["price"]) == [105.2, 95, 98]
+    assert terms(read_positions(written_out(book))) == terms(book)
+
+
+def test_a_missing_coupon_is_asked_for(file):
+    held = file("Nazwa;Waluta;Kwota\nObligacje DS1030;PLN;100\nKasa;EUR;5")
+    with pytest.raises(RiskError) as asked:
+        read_positions(held)
+    options = ReadOptions().answering(asked.value.questions[0].key, "1,25")
+    assert terms(read_positions(held, options=options))[0][3:5] == ["2030-10-25", 0.0125]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("IZ0836,bond,PLN,1,2036-08-25,2%,", "inflation-linked"),
+        ("X,callable bond,PLN,1,2030-01-01,2%,", "callable"),
+        ("X,amortising loan,PLN,1,2030-01-01,2%,", "each instalment"),
+        ("X,IRS,PLN,1,2030-01-01,2%,", "Two rows can stand for it"),
+        ("X,bond,PLN,1,,2%,", "maturity"),
+        ("X,bond,PLN,1,2030-01-01,2%,1052", "per 100"),
+    ],
+)
+def test_what_is_not_modelled_is_refused_by_name(book, row, message):
+    with pytest.raises(RiskError, match=message):
+        book("id,type,currency,amount,maturity,coupon,price", row)
