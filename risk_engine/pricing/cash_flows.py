@@ -1,14 +1,15 @@
 """The linear part of a book: dated amounts of currencies and shares, and their P&L.
 
-Cash and a share are one flow each, due now. A forward is two, and a bond one a payment.
- An option is the two flows that
-replicate it for small moves, and what they miss is its curvature. A flow has no spot and no strike.
+Cash and a share are one flow each, due now. A forward is two, and a bond one a payment. An option
+is the two flows that replicate it for small moves, and what they miss is its curvature. A flow has
+no spot and no strike.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
+import pandas as pd
 
 from risk_engine.pricing.linear import linear_pnl, netted
 from risk_engine.pricing.positions import BASE, padded
@@ -182,9 +183,10 @@ def _condensed(flows: CashFlows, aged: Floats, elapsed: float) -> tuple[CashFlow
     They are netted by date. Where many dates remain between two tenors, a few take their place:
     there the effect of any move of the curve is smooth in time, so it can be interpolated.
     """
-    keys = np.column_stack([flows.years, flows.links])
-    _, first, twin = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    flows, aged = flows.take(first), netted(twin.ravel(), aged, len(first))
+    parts_of_key = (pd.factorize(flows.years, sort=True)[0], *(flows.links.T - BASE))
+    keys = np.ravel_multi_index(parts_of_key, [part.max() + 1 for part in parts_of_key])
+    _, first, twin = np.unique(keys, return_index=True, return_inverse=True)
+    flows, aged = flows.take(first), netted(twin, aged, len(first))
     stretches = stretches_of(flows.years, flows.links, flows.weights, elapsed)
     parts, values = [], []
     for rows in stretches:
