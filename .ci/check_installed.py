@@ -13,7 +13,7 @@ from vardesk.resources import EXAMPLES
 def main(command: str) -> None:
     study = [str(EXAMPLES / "study.csv"), "--as-of", "2007-12-31", "--method", "normal", "--json"]
     with tempfile.TemporaryDirectory() as folder:
-        for report in ("report.pdf", "report.html", "report.xlsx"):
+        for report in ("report.pdf", "report.pptx", "report.html", "report.xlsx"):
             printed = subprocess.check_output(
                 [command, "report", *study, "--out", report], cwd=folder
             )

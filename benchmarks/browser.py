@@ -17,6 +17,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 DASHBOARD = (sys.executable, "-m", "vardesk", "--no-browser", "--port")
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+UNFINISHED = '[data-testid="stSkeleton"], .st-key-pending'
 _IDLE = '[data-testid="stApp"][data-test-script-state="notRunning"]'
 
 
@@ -95,5 +96,5 @@ def settle(page: Page) -> None:
     while True:
         page.wait_for_selector(_IDLE, timeout=120_000)
         page.wait_for_timeout(400)
-        if page.query_selector(_IDLE) and not page.query_selector('[data-testid="stSkeleton"]'):
+        if page.query_selector(_IDLE) and not page.query_selector(UNFINISHED):
             return

@@ -1,11 +1,7 @@
 """Past forecasts against what happened: ours, or another system's."""
 
 from vardesk.ui import backtesting
-from vardesk.ui.shell import frame, show
+from vardesk.ui.shell import frame
 
 with frame.page("Backtesting") as desk:
-    backtest = backtesting.chosen_backtest(desk)
-    if backtest is not None:
-        show.warnings(backtest.warnings)
-        show.views(backtesting.VIEWS, "backtesting.view", backtest)
-        show.caption(backtest.basis)
+    backtesting.draw(desk)

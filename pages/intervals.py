@@ -1,8 +1,8 @@
 """How uncertain a VaR estimate is under geometric Brownian motion, and how it has fared."""
 
-from vardesk.ui.gbm.interval import interval_view
+from vardesk.ui.gbm.interval import interval_view, load_example
 from vardesk.ui.gbm.study import instrument_view, many_view
-from vardesk.ui.shell import frame, show
+from vardesk.ui.shell import frame, papers, show
 
 VIEWS = {
     "VaR and its interval": interval_view,
@@ -11,4 +11,5 @@ VIEWS = {
 }
 
 with frame.page("Confidence intervals", own_settings=True) as desk:
+    papers.cite("iskra", load_example)
     show.views(VIEWS, "gbm.view", desk)

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from risk_engine.digits import grouped
+
 # In a book read from several tables, a row's line is its own plus this much for each table before.
 LINES_A_PART = 10**8
 
@@ -82,7 +84,9 @@ class BadRowsError(RiskError):
         self.problems = tuple(sorted(located, key=lambda problem: problem.line))
         self.lines = tuple(sorted({problem.line for problem in self.problems}))
         count = len(self.lines)
-        self.summary = f"{source}: {count:,} {'row' if count == 1 else 'rows'} cannot be used"
+        self.summary = (
+            f"{source}: {grouped(count)} {'row' if count == 1 else 'rows'} cannot be used"
+        )
         self.summary += " yet." if self.questions else "."
         super().__init__("\n  ".join([self.summary, *map(str, self.problems)]))
 
@@ -115,5 +119,5 @@ class AmbiguityError(RiskError):
 def list_some(items: Iterable[object], most: int = 5) -> str:
     """Name the first few items of a list that may be too long for a message."""
     names = [str(item) for item in items]
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    rest = f" and {grouped(len(names) - most)} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest

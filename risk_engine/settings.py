@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from numbers import Integral, Real
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError
 
 TRADING_DAYS = 250
@@ -67,7 +68,8 @@ class Settings:
             value = getattr(self, name)
             if not (isinstance(value, Integral) and low <= int(value) <= high):
                 raise RiskError(
-                    f"The {name} must be a whole number from {low:,} to {high:,}, not {value!r}."
+                    f"The {name} must be a whole number from {grouped(low)} to {grouped(high)}, "
+                    f"not {value!r}."
                 )
             object.__setattr__(self, name, int(value))
         if not isinstance(self.method, str):

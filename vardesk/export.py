@@ -2,31 +2,27 @@
 
 import io
 import re
+import textwrap
 from collections.abc import Sequence
+from functools import cache
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from risk_engine.files.positions import written_out
 from risk_engine.inputs.portfolio import Portfolio
-from vardesk.tables import Kind, Table
+from vardesk.status import unmark
+from vardesk.tables import Table
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
+    from xlsxwriter.format import Format
     from xlsxwriter.worksheet import Worksheet
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_LINE = 125
 _FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
-_CELL_FORMATS: dict[Kind, str] = {
-    "money": "#,##0.00",
-    "count": "#,##0",
-    "percent": "0.00%",
-    "ratio": "#,##0.00",
-    "quote": "0.0000####",
-    "decimal": "#,##0.0000",
-    "price": "#,##0.000000",
-    "date": "yyyy-mm-dd",
-}
+_CELL_FORMATS = {"date": "yyyy-mm-dd", "quote": "0.0000####"}
 
 
 def to_csv(frame: pd.DataFrame) -> str:
@@ -69,8 +65,7 @@ def write_tables(
 ) -> int:
     """Write tables one under another from `row`, and return the next free row."""
     title_style = workbook.add_format({"bold": True, "font_size": 12})
-    heading_style = workbook.add_format({"bold": True, "bottom": 1, "text_wrap": True})
-    styles = {kind: workbook.add_format({"num_format": f}) for kind, f in _CELL_FORMATS.items()}
+    style = cache(lambda **properties: workbook.add_format(properties))
     widths: dict[int, int] = {}
     for table in tables:
         if titled:
@@ -78,23 +73,45 @@ def write_tables(
             row += 1
         for place, (name, column) in enumerate(table.frame.items()):
             kind = table.kinds.get(name)
-            sheet.write_string(row, place, str(name), heading_style)
+            heading = style(bold=True, bottom=1, text_wrap=True, align="right" if kind else "left")
+            sheet.write_string(row, place, str(name), heading)
             longest = 0 if kind else max((len(str(value)) for value in column), default=0)
-            widths[place] = max(widths.get(place, 18), min(longest + 2, 60))
+            widths[place] = max(widths.get(place, 16), min(longest + 2, 60))
+            figures = style(num_format=_cell_format(table, name)) if kind else None
             for offset, value in enumerate(column, start=row + 1):
                 if pd.isna(value):
                     continue
                 if kind is None:
-                    sheet.write_string(offset, place, str(value))
+                    status = unmark(value)[0] if name in table.statuses else None
+                    ink = (
+                        style(font_color=status.ink, bold=True)
+                        if status
+                        else style(indent=1 if place else 0)
+                    )
+                    sheet.write_string(offset, place, str(value), ink)
                 elif kind == "date":
-                    sheet.write_datetime(offset, place, value, styles[kind])
+                    sheet.write_datetime(offset, place, value, figures)
                 else:
-                    sheet.write_number(offset, place, value, styles[kind])
+                    sheet.write_number(offset, place, value, figures)
         row += len(table.frame) + 1
         if titled and table.note:
-            sheet.write_string(row, 0, table.note)
-            row += 1
+            row = write_text(sheet, row, table.note, style(font_color="#56606D", italic=True))
         row += 1
     for place, width in widths.items():
         sheet.set_column(place, place, width)
     return row
+
+
+def write_text(sheet: "Worksheet", row: int, text: str, style: "Format | None" = None) -> int:
+    """Over as many rows as it needs, since a cell's text runs on past the page. Gives the next."""
+    lines = [line for part in text.splitlines() for line in textwrap.wrap(part, _LINE) or [""]]
+    for offset, line in enumerate(lines):
+        sheet.write_string(row + offset, 0, line, style)
+    return row + len(lines)
+
+
+def _cell_format(table: Table, column: str) -> str:
+    """A spreadsheet shows the comma and the point as its user's own marks."""
+    if (kind := table.kinds[column]) in _CELL_FORMATS:
+        return _CELL_FORMATS[kind]
+    return f"#,##0.{'0' * table.decimals(column)}".rstrip(".") + "%" * (kind == "percent")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from risk_engine.digits import grouped
 from risk_engine.settings import Settings
 
 _CENTS_BELOW = 1_000
@@ -14,7 +15,16 @@ def number(value: float, decimals: int | None = None) -> str:
         return "–"
     if decimals is None:
         decimals = 2 if 0 < abs(value) < _CENTS_BELOW else 0
-    return f"{value:z,.{decimals}f}".replace("-", "−")
+    return grouped(value, decimals).replace("-", "−")
+
+
+def rough(value: float) -> str:
+    """To three digits, for a figure that is itself an estimate of an error."""
+    return compact(float(f"{value:.3g}"))
+
+
+def p_value(chance: float) -> str:
+    return "< 0.001" if chance < 0.001 else f"{chance:.3f}"
 
 
 def quote(rate: float) -> str:
@@ -31,12 +41,12 @@ def money(value: float, currency: str, decimals: int | None = None) -> str:
 
 
 def compact(value: float, from_size: float = 1e7, decimals: int | None = None) -> str:
-    """Large figures in the notation of the charts' axes: 12.35M, 1.2B."""
+    """Where there is no room for a large figure: 12.35M, 1.2B."""
     if not abs(value) >= from_size:
         return number(value, decimals)
     units = ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k"))
     size, unit = next(each for each in units if abs(value) >= each[0])
-    return f"{value / size:,.4g}{unit}".replace("-", "−")
+    return f"{value / size:.4g}{unit}".replace("-", "−")
 
 
 def short_money(value: float, currency: str) -> str:
@@ -58,7 +68,7 @@ def level(share: float) -> str:
 
 
 def count(amount: int, noun: str, plural: str | None = None) -> str:
-    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
+    return f"{grouped(amount)} {noun if amount == 1 else plural or noun + 's'}"
 
 
 def terms(settings: Settings) -> str:

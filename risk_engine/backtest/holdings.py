@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError, ShortHistoryError, list_some
 from risk_engine.inputs.factors import Factor
 from risk_engine.inputs.market import Market
@@ -67,15 +68,16 @@ def fixed_book(
         last = known if start and start >= valuation.as_of else valuation.day - settings.horizon
     if first > last:
         raise ShortHistoryError(
-            f"There is no day to backtest in that period. A forecast needs {period.returns:,} "
-            f"earlier returns and {settings.horizon:,} later, and the prices run from "
-            f"{history.date(0)} to {history.date(-1)}. {history.start_reason}"
+            "There is no day to backtest in that period. A forecast needs "
+            f"{grouped(period.returns)} earlier returns and {grouped(settings.horizon)} later, "
+            f"and the prices run from {history.date(0)} to {history.date(-1)}. "
+            f"{history.start_reason}"
         )
     warnings = []
     if start and first > asked:
         warnings.append(
             f"The backtest starts on {history.date(first)}, not {start}: a forecast needs "
-            f"{period.returns:,} earlier returns. {history.start_reason}"
+            f"{grouped(period.returns)} earlier returns. {history.start_reason}"
         )
     if end and end > history.date(last) and last == known:
         warnings.append(
@@ -142,11 +144,14 @@ def _as_known_then(
         raise ShortHistoryError(
             "There is no day to backtest in that period: its prices are missing."
         )
-    untested = [f"{history.names[c]} on {still_days[c]:,}" for c in np.flatnonzero(still_days)]
+    untested = [
+        f"{history.names[c]} on {grouped(still_days[c])}" for c in np.flatnonzero(still_days)
+    ]
     notes = {
         f"For lack of prices of their own, some series stand still in both VaR and P&L, and go "
-        f"untested: {list_some(untested)} of the {tested:,} days.": untested,
-        f"Days not tested, in months in which most of the book has a gap: {skipped:,}.": skipped,
+        f"untested: {list_some(untested)} of the {grouped(tested)} days.": untested,
+        "Days not tested, in months in which most of the book has a gap: "
+        f"{grouped(skipped)}.": skipped,
     }
     return books[::-1], [note for note, applies in notes.items() if applies]
 
@@ -203,8 +208,9 @@ def snapshots(
             books.append(book if histories.is_shared(history) else _cut(*book, period))
     if not books:
         raise ShortHistoryError(
-            f"There is no snapshot to backtest in that period. It must be dated on a day with "
-            f"prices, with {period.returns:,} returns before it and {settings.horizon:,} after."
+            "There is no snapshot to backtest in that period. It must be dated on a day with "
+            f"prices, with {grouped(period.returns)} returns before it and "
+            f"{grouped(settings.horizon)} after."
         )
     books.reverse()
     of_prices = dict.fromkeys(
@@ -228,7 +234,7 @@ def _gaps(latest: Valuation, since: date, untested: int, portfolio: Portfolio) -
         "Snapshots not tested, for lack of prices on, before or after their date": untested,
         "Market days not tested, for lack of a snapshot": without,
     }
-    return [f"{what}: {count:,}." for what, count in counts.items() if count]
+    return [f"{what}: {grouped(count)}." for what, count in counts.items() if count]
 
 
 class _Histories:

@@ -11,8 +11,10 @@ from risk_engine.backtest.statistics.coverage import exceptions_of
 from risk_engine.backtest.statistics.loss import diebold_mariano, quantile_loss
 from risk_engine.backtest.statistics.result import TestResult
 from risk_engine.backtest.statistics.traffic_light import BASEL_DAYS, rolling_traffic_light
+from risk_engine.digits import grouped
 from risk_engine.files.var_series import VarSeries
 from risk_engine.methods.registry import METHODS
+from risk_engine.readable import Readable
 from risk_engine.settings import Settings
 from risk_engine.types import Bools, Ints
 
@@ -49,8 +51,8 @@ class MethodBacktest:
         return self.assessment.tests
 
 
-@dataclass(frozen=True, eq=False)
-class Backtest:
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest(Readable):
     """`basis` says what was tested. `drivers` is as in `RollingVar`, where the book is known."""
 
     results: tuple[MethodBacktest, ...]
@@ -58,6 +60,10 @@ class Backtest:
     basis: str
     drivers: pd.DataFrame | None
     warnings: tuple[str, ...]
+
+    def _shown(self) -> tuple[str, pd.DataFrame]:
+        rows = [(r.method, r.days, r.exceptions, r.assessment.verdict) for r in self.results]
+        return self.basis, pd.DataFrame(rows, columns=["method", "days", "exceptions", "verdict"])
 
     @property
     def ranked(self) -> list[MethodBacktest]:
@@ -189,7 +195,7 @@ def _backtest(
     if settings.horizon > 1:
         basis += (
             f" Overlapping {settings.horizon}-day P&L is not independent, so the tests use only "
-            f"the {results[0].assessment.days:,} periods that do not overlap."
+            f"the {grouped(results[0].assessment.days)} periods that do not overlap."
         )
     best = min(results, key=lambda result: result.assessment.quantile_loss)
 

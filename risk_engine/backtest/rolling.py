@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from risk_engine.backtest.holdings import Holdings, Period, fixed_book, snapshots
+from risk_engine.digits import grouped
 from risk_engine.inputs.market import Market
 from risk_engine.inputs.portfolio import Portfolio
 from risk_engine.measures.forecasting import daily_returns_used, days_spanned, outcomes
@@ -152,7 +153,7 @@ def _pnl_by_factor(valuation: Valuation, changes: Floats, scales: Floats) -> Flo
 
 def _commonest(counts: Counter[str], subject: str, days: int) -> list[str]:
     lines = [
-        f"{subject}, on {count:,} of {days:,} days: {note}"
+        f"{subject}, on {grouped(count)} of {grouped(days)} days: {note}"
         for note, count in counts.most_common(_COMMONEST_NOTES)
     ]
     if len(counts) > _COMMONEST_NOTES:

@@ -18,6 +18,7 @@ from risk_engine.inputs.market import Market
 from risk_engine.measures.quantiles import var_and_es
 from risk_engine.methods import draws
 from risk_engine.pricing.valuation import Valuation
+from risk_engine.readable import Readable
 from risk_engine.types import Floats
 
 FAN_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -51,8 +52,8 @@ class Spread:
         return cls(float(totals.mean()), -float(lower), float(upper), -float(tail), missed)
 
 
-@dataclass(frozen=True, eq=False)
-class CashFlowResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class CashFlowResult(Readable):
     """Amounts are in `base`, undiscounted, and without premiums already paid.
 
     cfar: `expected` less `quantile`. cfar_error: its standard error from the simulation.
@@ -81,6 +82,14 @@ class CashFlowResult:
     _schedule: Schedule = field(repr=False)
     _model: Model = field(repr=False)
     _valuation: Valuation = field(repr=False)
+
+    def _shown(self) -> tuple[str, pd.DataFrame]:
+        rows = [
+            {"flows": name, "expected": each.expected, "quantile": each.quantile, "cfar": each.cfar}
+            for name, each in (("with hedges", self.hedged), ("without", self.unhedged))
+        ]
+        terms = f"{100 * self.terms.confidence:g}%, {self.as_of} to {self.until}, {self.base}"
+        return f"Cash flow at risk, {terms}", pd.DataFrame(rows)
 
     @property
     def expected(self) -> float:

@@ -10,6 +10,7 @@ import pandas as pd
 from risk_engine.cashflow.ladder import month_of
 from risk_engine.cashflow.rates import Model, mean_rates
 from risk_engine.cashflow.schedule import Schedule
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError
 from risk_engine.methods.draws import MOST_DRAWS
 from risk_engine.pricing.valuation import Valuation
@@ -51,7 +52,8 @@ def simulate(
     if settings.paths * (len(cells) + len(asked)) > MOST_DRAWS:
         most = MOST_DRAWS // (len(cells) + len(asked))
         raise RiskError(
-            f"{settings.paths:,} paths are too many for this ladder. Use up to {most:,}."
+            f"{grouped(settings.paths)} paths are too many for this ladder. Use up to "
+            f"{grouped(most)}."
         )
     flows["value"] = flows["amount"] * means[flows["day"], flows["column"]]
     exposures = _exposures(flows, options, means)

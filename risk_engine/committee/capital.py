@@ -10,6 +10,7 @@ import numpy as np
 from risk_engine.backtest.statistics.traffic_light import BASEL_DAYS, TrafficLight
 from risk_engine.committee.open_position import open_position
 from risk_engine.committee.stress import stressed_var
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError
 from risk_engine.inputs.capital_rules import CapitalRules
 from risk_engine.measures.forecasting import outcomes, var_today
@@ -135,7 +136,7 @@ class Capital:
         if light.plus_factor is None:
             raise RiskError(
                 f"The multiplier needs a backtest of {BASEL_DAYS} days, and there are only "
-                f"{light.days:,}. Add older prices or more snapshots."
+                f"{grouped(light.days)}. Add older prices or more snapshots."
             )
         multiplier = LEAST_MULTIPLIER + light.plus_factor
         days = range(valuation.day - MEAN_DAYS + 1, valuation.day + 1)
@@ -156,7 +157,8 @@ class Capital:
     def warnings(self) -> list[str]:
         returns = min(self.terms.window, self._valuation.day)
         notes = {
-            f"Capital rests on a window of {returns:,} daily returns. CRR article 365 asks for at "
+            f"Capital rests on a window of {grouped(returns)} daily returns. CRR article 365 asks "
+            "for at "
             f"least a year, which is {TRADING_DAYS}.": returns < TRADING_DAYS,
             "The standard charge is for currency risk alone: there is none here for bonds, though "
             "the figures from VaR include what it has of their risk.": (

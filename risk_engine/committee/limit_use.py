@@ -15,11 +15,15 @@ from risk_engine.pricing.valuation import Valuation
 
 @dataclass(frozen=True)
 class LimitUse:
-    """`used` is in the limit's currency. `empty`: no position falls under the limit."""
+    """`used` is in the limit's currency. `empty`: no position falls under the limit.
+
+    `without_rates`: it is on a VaR or an ES that leaves out the interest-rate risk of bonds.
+    """
 
     limit: Limit
     used: float
     empty: bool = False
+    without_rates: bool = False
 
     @property
     def share(self) -> float:
@@ -37,7 +41,15 @@ def limit_use(limit: Limit, valuation: Valuation) -> LimitUse:
     limit = limit.set_in(valuation.settings)
     valuation = valuation.under(limit.terms_in(valuation.settings))
     used = _used(limit, valuation)
-    return LimitUse(limit, (used or 0.0) / valuation.price_of(limit.currency), empty=used is None)
+    amount = (used or 0.0) / valuation.price_of(limit.currency)
+    return LimitUse(limit, amount, used is None, _lacks_rates(limit, valuation))
+
+
+def _lacks_rates(limit: Limit, valuation: Valuation) -> bool:
+    if not (codes := valuation.lacking.histories) or limit.measure not in ("var", "es"):
+        return False
+    rows = valuation.rows[valuation.book.positions.bonds & valuation.rows["currency"].isin(codes)]
+    return limit.scope == "total" or (limit.scope == "book" and limit.name in set(rows["book"]))
 
 
 def _used(limit: Limit, valuation: Valuation) -> float | None:

@@ -129,6 +129,7 @@ class Pack:
     def _backtest_under(self, terms: Settings) -> Backtest:
         settings = replace(terms.as_terms(), horizon=1, as_of=self.valuation.as_of)
         if settings not in self._backtests:
+            self.progress(0.0, "Backtesting")
             inputs = self.workspace.portfolio, self.workspace.market, settings
             rolling = rolling_var(*inputs, last_days=BASEL_DAYS, progress=self.progress)
             self._backtests[settings] = review(rolling)
@@ -137,6 +138,7 @@ class Pack:
     @cached_property
     def stress(self) -> tuple[StressResult, ...]:
         valuation = self.valuation
+        self.progress(0.0, "Stress scenarios")
         return (
             *episodes(valuation),
             *worst_periods(valuation, 1),

@@ -13,6 +13,7 @@ from risk_engine.inputs.capital_rules import CapitalRules
 from risk_engine.inputs.curves import Curve, between_tenors, rate_curve
 from risk_engine.pricing.bonds import BondTerms, days_of
 from risk_engine.pricing.valuation import Valuation
+from risk_engine.readable import Readable
 
 BASIS_POINT = 1e-4
 _USUAL_TENORS = np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30])
@@ -23,8 +24,8 @@ _BUCKETS = {
 _BUCKET_SLACK = 3 / 365  # a calendar month or year can be longer than its share of 365 days
 
 
-@dataclass(frozen=True, eq=False)
-class RateRisk:
+@dataclass(frozen=True, eq=False, repr=False)
+class RateRisk(Readable):
     """Amounts are in `base`. A BPV is the P&L for a rise of one basis point.
 
     value: of the whole book. bond_value, duration: of its bonds; the latter only if none is short.
@@ -46,6 +47,13 @@ class RateRisk:
     gap: pd.DataFrame = field(repr=False)
     curves: dict[str, Curve] = field(repr=False)
     warnings: tuple[str, ...]
+
+    def _shown(self) -> tuple[str, pd.DataFrame]:
+        rows = {"value": self.value, "bpv": self.bpv} | {
+            each.name: each.pnl for each in self.shocks
+        }
+        table = pd.DataFrame({"figure": list(rows), "amount": list(rows.values())})
+        return f"Interest-rate risk, {self.base}, on {self.as_of}", table
 
     @property
     def worst_shock(self) -> RateShock:
@@ -71,7 +79,7 @@ def rate_risk(valuation: Valuation, rules: CapitalRules) -> RateRisk:
         value=valuation.value,
         bpv=float(slopes["bpv"].sum()),
         bond_value=bond_value,
-        duration=float(-bonds["bpv"].sum() / BASIS_POINT / bond_value) if one_sided else None,
+        duration=float(bonds["duration"] @ bonds["value"] / bond_value) if one_sided else None,
         own_funds=rules.own_funds and rules.own_funds * valuation.price_of(rules.currency),
         shocks=supervisory_shocks(valuation),
         by_tenor=_by_tenor(slopes, curves, valuation.as_of),

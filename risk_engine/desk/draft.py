@@ -5,6 +5,7 @@ from typing import Any
 
 from risk_engine.desk.policy import Policy
 from risk_engine.desk.prices import OwnPrices
+from risk_engine.desk.report_choices import ReportChoices
 from risk_engine.inputs.hedging import CashFlowTerms
 from risk_engine.inputs.market import Market
 from risk_engine.inputs.portfolio import Portfolio
@@ -22,6 +23,7 @@ class Draft:
     sources: tuple[str, ...] = ("nbp",)
     comment: str = ""
     cash_flows: CashFlowTerms = field(default_factory=CashFlowTerms)
+    report: ReportChoices = field(default_factory=ReportChoices)
 
     @property
     def market(self) -> Market:

@@ -16,11 +16,13 @@ from risk_engine.backtest.statistics.traffic_light import ZONES
 from risk_engine.cashflow.ladder import BandUse
 from risk_engine.committee.limit_use import LimitUse
 from risk_engine.desk.record import Record
+from risk_engine.digits import grouped
 from risk_engine.errors import list_some
 from risk_engine.methods.registry import METHODS
 
 PnlKind = Literal["hypothetical", "actual"]
 PNL_KINDS: tuple[PnlKind, ...] = ("hypothetical", "actual")
+RECORDED = "Recorded VaR"
 COMMENT, EXCEPTION = "comment", "exception"
 _BASES = {
     "hypothetical": "the P&L of that day's positions, held to the next market day",
@@ -69,6 +71,13 @@ class DeskHistory:
         )  # fmt: skip
         actuals = {made: actual for made, actual in self.actuals.items() if made <= day}
         return DeskHistory(records, actuals, self.notes)
+
+    def since(self, day: date) -> "DeskHistory":
+        """From the record that was in force on a day."""
+        first = self.on(day) or self.before(day)
+        start = first.as_of if first else day
+        actuals = {made: actual for made, actual in self.actuals.items() if made > start}
+        return DeskHistory(tuple(r for r in self.records if r.as_of >= start), actuals, self.notes)
 
     def on(self, day: date) -> Record | None:
         return next((record for record in reversed(self.records) if record.as_of == day), None)
@@ -127,11 +136,11 @@ class DeskHistory:
         days = pd.DataFrame(rows, dates, ["var", "es", "pnl", "factor", "change", "loss"])
         basis = f"Each day's one-day VaR, as recorded, is set against {_BASES[kind]}."
         if late := sum(record.filled_in for record, _ in tested):
-            basis += f" Filled in afterwards: {late:,} of {len(tested):,}."
+            basis += f" Filled in afterwards: {grouped(late)} of {grouped(len(tested))}."
         if revised := [record.as_of for record, _ in tested if record.revision > 1]:
             basis += f" Revised, and tested in their latest revision: {list_some(revised, 3)}."
         settings = replace(self.records[-1].policy.settings.as_terms(), horizon=1)
-        return review_days("Recorded VaR", days, settings, basis, self._warnings(kind))
+        return review_days(RECORDED, days, settings, basis, self._warnings(kind))
 
     def _warnings(self, kind: PnlKind) -> tuple[str, ...]:
         records = self.comparable
@@ -159,7 +168,7 @@ class DeskHistory:
         lone = [day for day in self.actuals if day not in followed]
         notes = {
             f"Records from before the base or the confidence changed, on {since}, are not tested: "
-            f"{older:,}.": older,
+            f"{grouped(older)}.": older,
             f"The actual P&L of {list_some(lone, 3)} is kept but not tested: the market day before "
             "has no record.": lone,
         }

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import AmbiguityError, BadRowsError, RiskError
 from risk_engine.files.cells.currencies import code_of
 from risk_engine.files.cells.numbers import is_number
@@ -288,6 +289,6 @@ def _horizons(table: Table) -> Floats:
     table.flag(
         (days < least) | (days > most) | (days % 1 > 0),
         "horizon",
-        f"The horizon is a whole number of trading days, from {least} to {most:,}.",
+        f"The horizon is a whole number of trading days, from {least} to {grouped(most)}.",
     )
     return days

@@ -1,5 +1,6 @@
 """How much the readers accept. Past these, a file is refused before it fills the memory."""
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError
 
 MOST = {
@@ -16,6 +17,6 @@ MEGABYTE = 2**20
 def check_size(name: str, size: float, unit: str) -> None:
     if size > MOST[unit]:
         raise RiskError(
-            f"{name} is too large: {size:,.0f} {unit}, where the most is {MOST[unit]:,}. "
-            "Remove what is not needed, or split it."
+            f"{name} is too large: {grouped(size)} {unit}, where the most is "
+            f"{grouped(MOST[unit])}. Remove what is not needed, or split it."
         )

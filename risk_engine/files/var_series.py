@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import AmbiguityError, RiskError, list_some
 from risk_engine.files.cells.currencies import could_be
 from risk_engine.files.cells.dates import is_date
@@ -164,7 +165,7 @@ def _figures(table: Table, columns: list[str]) -> dict[str, Floats]:
         if column in ("pnl", "loss"):
             values[where(table.raw(column), is_dash)] = 0.0
         if heading.scale != 1:
-            table.log.note(f"{table.heading(column)} is multiplied by {heading.scale:,.0f}.")
+            table.log.note(f"{table.heading(column)} is multiplied by {grouped(heading.scale)}.")
         figures[column] = values * heading.scale
         if percent or parsed.percent.any():
             in_percent.add(column)
@@ -187,9 +188,9 @@ def _as_losses(table: Table, column: str, values: Floats, notes: list[str]) -> F
         if not table.options.var_sign:
             fewer = minus if len(minus) <= len(plus) else plus
             raise AmbiguityError(
-                f"{table.name}, column {heading}: {label} is positive on {len(plus):,} of the rows "
-                f"and negative on {len(minus):,} (line {list_some(fewer)}). "
-                "Mend those rows, or say which sign stands for a loss.",
+                f"{table.name}, column {heading}: {label} is positive on {grouped(len(plus))} of "
+                f"the rows and negative on {grouped(len(minus))} (line {list_some(fewer)}). Mend "
+                "those rows, or say which sign stands for a loss.",
                 "var_sign",
                 ("positive", "negative"),
             )

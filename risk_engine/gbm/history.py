@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError, ShortHistoryError
 from risk_engine.gbm.settings import STEP_ADJECTIVES
 from risk_engine.inputs.market import Market, is_pair
@@ -82,7 +83,9 @@ def between(history: PriceHistory, start: date | None, end: date | None) -> Pric
     if weekend.all():
         raise ShortHistoryError(f"{history.name} has prices on Saturdays and Sundays only.")
     _require_positive(history, kept[~weekend])
-    note = f"Rows of {history.name} dated on a Saturday or Sunday, left out: {weekend.sum():,}."
+    note = (
+        f"Rows of {history.name} dated on a Saturday or Sunday, left out: {grouped(weekend.sum())}."
+    )
     warnings = (*history.warnings, note) if weekend.any() else history.warnings
     return replace(history, prices=kept[~weekend], warnings=warnings)
 
@@ -93,7 +96,7 @@ def latest_window(
     """The prices behind the last `returns` returns of one step, with what is doubtful in them."""
     daily = between(history, start, as_of)
     stepped = replace(daily, prices=_week_ends(daily.prices)) if step == "week" else daily
-    require_returns(stepped, returns, f"The window needs {returns:,}", step)
+    require_returns(stepped, returns, f"The window needs {grouped(returns)}", step)
     window = replace(stepped, prices=stepped.prices.iloc[-returns - 1 :])
     require_spacing(window, step)
     require_movement(window)
@@ -104,8 +107,8 @@ def latest_window(
     warnings = [*window.warnings, *data_warnings([checked], "sparse" if gapless_weeks else "")]
     if as_of and not window.valuation and (age := (as_of - window.last_date).days) > _STALE_DAYS:
         warnings.append(
-            f"The last price of {window.name} is of {window.last_date}, {age:,} days before the "
-            f"as-of date, {as_of}."
+            f"The last price of {window.name} is of {window.last_date}, {grouped(age)} days "
+            f"before the as-of date, {as_of}."
         )
     return replace(window, warnings=tuple(warnings))
 
@@ -131,7 +134,7 @@ def require_returns(history: PriceHistory, needed: int, need: str, step: str = "
     found = len(history.prices) - 1
     if found < needed:
         raise ShortHistoryError(
-            f"{history.name} has too few {STEP_ADJECTIVES[step]} returns: {found:,} from "
+            f"{history.name} has too few {STEP_ADJECTIVES[step]} returns: {grouped(found)} from "
             f"{history.first_date} to {history.last_date}. {need}. "
             "Shorten the window, or supply more history."
         )
@@ -190,11 +193,11 @@ def _require_positive(history: PriceHistory, prices: pd.Series) -> None:
     if not bad.size:
         return
     day, level = f"{prices.index[bad[-1]]:%Y-%m-%d}", levels[bad[-1]]
-    earlier = f", the last of {bad.size:,} such dates" if bad.size > 1 else ""
+    earlier = f", the last of {grouped(bad.size)} such dates" if bad.size > 1 else ""
     later_start = "" if bad[-1] == len(levels) - 1 else f", or use only prices after {day}"
     if history.valuation:
         raise RiskError(
-            f"The portfolio's value is not positive throughout: it is {level:,.2f} "
+            f"The portfolio's value is not positive throughout: it is {grouped(level, 2)} "
             f"{history.currency} on {day}{earlier}. Such a value has no log returns, so geometric "
             f"Brownian motion cannot describe it. Use the portfolio methods instead{later_start}."
         )

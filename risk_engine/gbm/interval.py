@@ -18,6 +18,7 @@ from risk_engine.gbm.multiplier import Multiplier, multiplier_law, point_multipl
 from risk_engine.gbm.normality import SIGNIFICANCE, lilliefors_p_value
 from risk_engine.gbm.parameters import GbmParameters, check_typed
 from risk_engine.gbm.settings import IntervalSettings, light_tail_warnings
+from risk_engine.readable import Readable
 from risk_engine.types import Floats
 
 _BINS = 60
@@ -25,8 +26,8 @@ _TAIL_NOT_DRAWN = 0.0005
 _COMPARED_WINDOWS = (25, 35, 50, 70, 100, 150, 200, 250, 350, 500, 700, 1_000, 2_000)
 
 
-@dataclass(frozen=True, eq=False)
-class VarInterval:
+@dataclass(frozen=True, eq=False, repr=False)
+class VarInterval(Readable):
     """`var`, `lower` and `upper` are losses, as fractions of the holding's value.
 
     The interval is the estimation error: what a finite window leaves unknown. `lower_error` and
@@ -49,6 +50,14 @@ class VarInterval:
     normality: float | None
     warnings: tuple[str, ...]
     law: Multiplier = field(repr=False)
+
+    def _shown(self) -> tuple[str, pd.DataFrame]:
+        settings = self.settings
+        title = (
+            f"VaR at {100 * settings.confidence:g}% and its {100 * settings.level:g}% interval, as "
+            "fractions of value"
+        )
+        return title, pd.DataFrame([{"var": self.var, "lower": self.lower, "upper": self.upper}])
 
     @property
     def relative_width(self) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from risk_engine.digits import grouped
 from risk_engine.gbm.history import PriceHistory, as_history, holding_value, latest_window
 from risk_engine.gbm.parameters import StepParameters, check_typed
 from risk_engine.gbm.quantiles import quantile_errors, sorted_quantiles
@@ -150,8 +151,8 @@ def _warnings(table: pd.DataFrame, terminal: Floats, settings: PathSettings) -> 
     warnings = light_tail_warnings(settings.confidences[-1])
     if ruined := int((terminal == 0).sum()):
         warnings.append(
-            f"{ruined:,} of the {settings.paths:,} paths lose everything and stay at zero. Normal "
-            "simple returns suit so high a volatility poorly."
+            f"{grouped(ruined)} of the {grouped(settings.paths)} paths lose everything and stay "
+            "at zero. Normal simple returns suit so high a volatility poorly."
         )
     if (table["var"] <= 0).any():
         warnings.append(

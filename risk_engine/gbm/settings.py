@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from numbers import Integral
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError
 from risk_engine.settings import DEFAULT_SEED, TRADING_DAYS, Settings, as_date
 
@@ -95,7 +96,7 @@ class PathSettings(_Sample):
         for horizon in self.horizons:
             if not (isinstance(horizon, Integral) and 1 <= horizon <= MOST_STEPS):
                 raise RiskError(
-                    f"A horizon must be a whole number of steps from 1 to {MOST_STEPS:,}, "
+                    f"A horizon must be a whole number of steps from 1 to {grouped(MOST_STEPS)}, "
                     f"not {horizon!r}."
                 )
         for confidence in self.confidences:
@@ -105,8 +106,8 @@ class PathSettings(_Sample):
         _require_paths(self.paths, tolerance(self.confidences[-1]), "Or lower the confidence.")
         if self.paths * self.horizons[-1] > _MOST_DRAWS:
             raise RiskError(
-                f"{self.paths:,} paths of {self.horizons[-1]:,} steps are more than the limit of "
-                f"{_MOST_DRAWS:,} draws. Use fewer paths or a shorter horizon."
+                f"{grouped(self.paths)} paths of {grouped(self.horizons[-1])} steps are more than "
+                f"the limit of {grouped(_MOST_DRAWS)} draws. Use fewer paths or a shorter horizon."
             )
 
 
@@ -129,6 +130,6 @@ def _require_paths(paths: int, tail: float, otherwise: str) -> None:
     needed = math.ceil(round(5 / tail, 6))
     if paths < needed:
         raise RiskError(
-            f"{paths:,} draws are too few to place a quantile with {100 * tail:.6g}% beyond it. "
-            f"Use at least {needed:,}. {otherwise}"
+            f"{grouped(paths)} draws are too few to place a quantile with {100 * tail:.6g}% "
+            f"beyond it. Use at least {grouped(needed)}. {otherwise}"
         )

@@ -11,6 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
 from risk_engine.backtest.statistics.coverage import kupiec_statistic
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError, list_some
 from risk_engine.gbm import history as prices
 from risk_engine.gbm.history import PriceHistory
@@ -139,7 +140,7 @@ def interval_study(
         progress(done / len(histories), "Testing the forecasts")
     if not instruments:
         first = next(iter(refusals.values()))
-        many = f"None of the {len(histories):,} series can be studied. "
+        many = f"None of the {grouped(len(histories))} series can be studied. "
         raise first if len(histories) == 1 else RiskError(f"{many}{first}")
     kept = [instrument for instrument in instruments if instrument.kept]
     refused = {name: str(refusal) for name, refusal in refusals.items()}
@@ -176,7 +177,7 @@ def _study_one(
 ) -> InstrumentStudy:
     window, horizon = settings.window, settings.horizon
     history = prices.between(history, settings.start, settings.as_of)
-    need = f"The study needs {window + horizon:,}: the window, then the horizon"
+    need = f"The study needs {grouped(window + horizon)}: the window, then the horizon"
     prices.require_returns(history, window + horizon, need)
     prices.require_spacing(history)
     prices.require_movement(history)
@@ -264,17 +265,18 @@ def _warnings(
     if not any(instrument.kept for instrument in instruments):
         most = max(instrument.score.forecasts for instrument in instruments)
         yield (
-            f"No series has the {settings.min_forecasts:,} forecasts that the study asks for; the "
-            f"most is {most:,}. Kupiec's test says little on so few. Supply more history"
-            f"{', switch the normality gate off' if settings.gate else ''} or ask for fewer."
+            f"No series has the {grouped(settings.min_forecasts)} forecasts that the study asks "
+            f"for; the most is {grouped(most)}. Kupiec's test says little on so few. Supply more "
+            f"history{', switch the normality gate off' if settings.gate else ''} or ask for "
+            "fewer."
         )
     if refused:
         yield f"Not studied, for the reasons in the summary: {list_some(refused)}."
     yield from light_tail_warnings(settings.confidence)
     if settings.horizon > 1:
         yield (
-            f"A forecast is made every {settings.horizon:,} trading days, because Kupiec's test "
-            "needs periods that do not overlap."
+            f"A forecast is made every {grouped(settings.horizon)} trading days, because Kupiec's "
+            "test needs periods that do not overlap."
         )
     flat = {one.name: int(one.days["var"].isna().sum()) for one in instruments}
     if any(flat.values()):
@@ -288,4 +290,4 @@ def _warnings(
 
 
 def _counted(cases: Mapping[str, int]) -> str:
-    return list_some(f"{name} ({count:,})" for name, count in cases.items() if count)
+    return list_some(f"{name} ({grouped(count)})" for name, count in cases.items() if count)

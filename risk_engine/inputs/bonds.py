@@ -25,6 +25,7 @@ class Coupons:
     bond, due, number: one entry a date; the next one of its bond has the `number` 0.
     is_last: whether the principal comes with it.
     elapsed: for each bond, the share of the running period that has passed, by actual days.
+    began, length: of that period.
     """
 
     bond: Ints
@@ -32,6 +33,8 @@ class Coupons:
     number: Ints
     is_last: NDArray[np.bool_]
     elapsed: Floats
+    began: Days
+    length: NDArray[np.timedelta64]
 
     def amounts(self, per_period: Floats) -> Floats:
         """For a face value of one, from each bond's coupon for one period."""
@@ -57,7 +60,7 @@ def coupons_after(maturity: Days, frequency: Floats, day: Days) -> Coupons:
     back = counts[bond] - 1 - number
     start, end = (months_later(maturity, -periods * step) for periods in (counts, counts - 1))
     due = months_later(maturity[bond], -back * step[bond])
-    return Coupons(bond, due, number, back == 0, (day - start) / (end - start))
+    return Coupons(bond, due, number, back == 0, (day - start) / (end - start), start, end - start)
 
 
 def implied_rates(bond: Ints, amounts: Floats, times: Floats, values: Floats) -> Floats:

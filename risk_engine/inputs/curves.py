@@ -12,6 +12,7 @@ from risk_engine.inputs.market import CURVE_COLUMNS, Market, is_pair
 from risk_engine.types import Floats, Ints
 
 OLD_DAYS = 7
+_REACH, _STILL_QUOTES = 2, 10
 REFRESHED_KINDS = ("official", "policy")
 
 
@@ -26,6 +27,11 @@ class Curve:
     @property
     def word(self) -> str:
         return {"official": "rate", "policy": "policy rate"}.get(self.kind, self.kind)
+
+    @property
+    def moves_contracts(self) -> bool:
+        """Only the user's own history does, or a tiny bond would change how they are measured."""
+        return self.kind not in REFRESHED_KINDS and len(self.values) > 1
 
     def _known(self, until: date | None) -> tuple[pd.DataFrame, list[float]]:
         """The rows up to a date without the tenors that have stopped, and those tenors."""
@@ -91,6 +97,22 @@ class Curve:
             for tenors, reason in reasons
             if tenors
         ]
+
+    def doubts(self, day: date, longest: float) -> list[str]:
+        """For bonds that pay up to `longest` years ahead."""
+        known, notes = self._known(day)[0], []
+        if len(known.columns) and longest > max(_REACH * known.columns[-1], known.columns[-1] + 1):
+            notes.append(
+                f"The {self.name} curve ends at {tenor_label(known.columns[-1], True)}, and bonds "
+                f"pay up to {longest:.0f} years ahead. Its last rate stands for all later ones."
+            )
+        moved = known.ffill().diff().abs().max(axis=1).to_numpy()[1:] > 0
+        if (still := int(np.append(moved[::-1], True).argmax())) >= _STILL_QUOTES:
+            notes.append(
+                f"The {self.name} curve has stood still since {known.index[-1 - still]:%Y-%m-%d}, "
+                "so VaR understates its risk. Check the file's source."
+            )
+        return notes
 
     def _factor(self, tenor: float) -> Factor:
         name = f"{self.name} {self.word} {tenor_label(tenor)}"

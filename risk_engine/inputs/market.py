@@ -13,6 +13,7 @@ import pandas as pd
 from risk_engine.errors import RiskError, list_some
 from risk_engine.inputs.digest import digest_of
 from risk_engine.inputs.repairs import Repair, Span, series_meant
+from risk_engine.readable import Readable
 
 CURVE_COLUMNS = ("name", "kind", "tenor", "value", "date")
 _PAIR = re.compile(r"[A-Z]{3}/[A-Z]{3}")
@@ -45,8 +46,8 @@ def _no_curves() -> pd.DataFrame:
     return pd.DataFrame(columns=list(CURVE_COLUMNS))
 
 
-@dataclass(frozen=True, eq=False)
-class Market:
+@dataclass(frozen=True, eq=False, repr=False)
+class Market(Readable):
     """Daily prices, and any interest rates and volatilities for contracts.
 
     prices: ascending unique dates by series, NaN where there is no price. `EUR/PLN` is the price
@@ -78,6 +79,17 @@ class Market:
     names: Mapping[str, str] = field(default_factory=dict)
     repairs: tuple[Repair, ...] = ()
     extended: Mapping[str, Span] = field(default_factory=dict)
+
+    def _shown(self) -> tuple[str, pd.DataFrame]:
+        prices = self.prices
+        spans = {
+            "first": prices.apply(pd.Series.first_valid_index),
+            "last": prices.apply(pd.Series.last_valid_index),
+        }
+        table = (
+            pd.DataFrame(spans if len(prices.columns) else {}).rename_axis("series").reset_index()
+        )
+        return f"Market: {len(prices.columns)} series and {len(self.curve_tables)} curves", table
 
     @cached_property
     def digest(self) -> str:

@@ -8,17 +8,19 @@ from typing import Any
 
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import LINES_A_PART, RiskError, list_some, part_of, place_of
 from risk_engine.inputs.digest import digest_of
+from risk_engine.readable import Readable
 
-BOND_COLUMNS = ("coupon", "frequency", "price", "reset")
+BOND_COLUMNS = ("coupon", "frequency", "price", "reset", "start")
 COLUMNS = (
     "id", "book", "type", "currency", "symbol", "amount", "quote",
     "strike", "maturity", "volatility", "rate", "yield", "date", *BOND_COLUMNS,
 )  # fmt: skip
 TEXT_COLUMNS = ("id", "book", "type", "currency", "symbol", "quote")
 NUMBER_COLUMNS = ("amount", "strike", "volatility", "rate", "yield", "coupon", "frequency", "price")
-DATE_COLUMNS = ("maturity", "date", "reset")
+DATE_COLUMNS = ("maturity", "date", "reset", "start")
 
 OPTION_TYPES = ("call", "put")
 CONTRACT_TYPES = ("forward", *OPTION_TYPES)
@@ -35,8 +37,8 @@ def positions_table(columns: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
     return given.assign(**typed, line=given["line"].astype(int))
 
 
-@dataclass(frozen=True, eq=False)
-class Portfolio:
+@dataclass(frozen=True, eq=False, repr=False)
+class Portfolio(Readable):
     """A book of positions, or a history of dated snapshots of one.
 
     `table` has `COLUMNS` and `line`, the row's line in its file. A blank is "" in text, NaN in
@@ -60,6 +62,14 @@ class Portfolio:
 
     def __len__(self) -> int:
         return len(self.table)
+
+    def _shown(self) -> tuple[str, pd.DataFrame]:
+        used = (
+            self.table.replace("", None)
+            .dropna(axis=1, how="all")
+            .drop(columns="line", errors="ignore")
+        )
+        return f"Positions of {self.name}", used
 
     @cached_property
     def digest(self) -> str:
@@ -158,7 +168,7 @@ class Portfolio:
         kept = self.where(~self.table["line"].isin(dropped))
         places = list_some(map(self.place, dropped), 10)
         note = (
-            f"Part of the book only: {len(dropped):,} of the rows of {self.name} "
+            f"Part of the book only: {grouped(len(dropped))} of the rows of {self.name} "
             f"{'is' if len(dropped) == 1 else 'are'} left out (line {places})."
         )
         return replace(kept, warnings=(*self.warnings, note))

@@ -9,6 +9,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError, list_some
 
 Span = tuple[date, date]
@@ -83,7 +84,7 @@ class Repair:
         if self.action != "multiply":
             return f"{self.action} {prices}"
         if self.factor < 1 and round(1 / self.factor, 6) % 1 == 0:
-            return f"divide {prices} by {1 / self.factor:,.0f}"
+            return f"divide {prices} by {grouped(1 / self.factor)}"
         return f"multiply {prices} by {self.factor:,.12g}"
 
     @property

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError
 from risk_engine.measures.forecasting import var_today
 from risk_engine.measures.outcomes import Parametric, Revalued
@@ -16,14 +17,15 @@ from risk_engine.methods.laws import Gradient
 from risk_engine.methods.registry import method_named
 from risk_engine.pricing.book import Book
 from risk_engine.pricing.valuation import Valuation
+from risk_engine.readable import Readable
 from risk_engine.types import Bools, Floats, Ints, Progress, no_progress
 
 GROUPINGS = ("position", "currency", "book")
 NO_BOOK = "(no book)"
 
 
-@dataclass(frozen=True, eq=False)
-class Contributions:
+@dataclass(frozen=True, eq=False, repr=False)
+class Contributions(Readable):
     """`table` has one row a group, the largest component first.
 
     value: in the base. size: the market value of what is held or underlies.
@@ -37,6 +39,9 @@ class Contributions:
     table: pd.DataFrame
     result: VarResult
     pooled: bool = False  # the last row stands for all the smaller ones
+
+    def _shown(self) -> tuple[str, pd.DataFrame]:
+        return f"Contributions by {self.by} to {self.result._shown()[0]}", self.table
 
     @property
     def undiversified_var(self) -> float:
@@ -75,7 +80,7 @@ def contributions(
     codes = np.argsort(order)[codes]
     most = len(labels) if most is None else most
     if pooled := len(labels) > most + 1:
-        labels[most:] = [f"{len(labels) - most:,} others"]
+        labels[most:] = [f"{grouped(len(labels) - most)} others"]
         codes = np.minimum(codes, most)
     book = valuation.book
     columns = {

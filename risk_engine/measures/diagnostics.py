@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtr, ndtri
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError
 from risk_engine.measures.forecasting import sample_for
 from risk_engine.methods import hull_white
@@ -50,7 +51,7 @@ def main_factors(valuation: Valuation, most: int) -> Ints:
     gross = np.abs(valuation.delta) + 0.01 * np.abs(np.diag(book.gamma()))
     priced = np.flatnonzero([factor.kind in ("currency", "price") for factor in history.factors])
     if not len(priced):
-        raise RiskError("The book holds only the base currency, so it has no risk factor to show.")
+        raise RiskError("The book holds only the base currency, so it has no price to show.")
     return np.sort(priced[np.argsort(-gross[priced], kind="stable")[:most]])
 
 
@@ -80,7 +81,7 @@ def shapiro_wilk_p(samples: Floats) -> Floats:
     size = samples.shape[1]
     if not _SHAPIRO_SIZES[0] <= size <= _SHAPIRO_SIZES[1]:
         raise RiskError(
-            f"The Shapiro-Wilk test needs a window of 12 to 5,000 returns, not {size:,}."
+            f"The Shapiro-Wilk test needs a window of 12 to 5,000 returns, not {grouped(size)}."
         )
     spread = samples.var(axis=1) * size
     fit = (np.sort(samples, axis=1) @ _shapiro_weights(size)) ** 2

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from risk_engine.digits import grouped
 from risk_engine.measures.forecasting import days_spanned
 from risk_engine.methods.base import Method
 from risk_engine.pricing.scenarios import compounded
@@ -30,8 +31,8 @@ def _few_periods(valuation: Valuation, method: Method, returns: int) -> list[str
         else "The figure is scaled up from single days, and so few periods cannot confirm it."
     )
     return [
-        f"The {returns:,} daily returns hold too few independent periods of {settings.horizon:,} "
-        f"days: {periods:.2g}. {consequence}"
+        f"The {grouped(returns)} daily returns hold too few independent periods of "
+        f"{grouped(settings.horizon)} days: {periods:.2g}. {consequence}"
     ]
 
 
@@ -51,9 +52,9 @@ def _drift(valuation: Valuation, method: Method, var: float, returns: int) -> li
     if not (-pnl > MOST_DRIFT * abs(var) or min(pnl, np.dot(drift, valuation.delta)) > abs(var)):
         return []
     return [
-        f"The drift is large beside this figure, which leaves it out: at the pace of the last "
-        f"{count:,} days the book would {'lose' if pnl < 0 else 'gain'} {abs(pnl):,.0f} "
-        f"{settings.base} in {settings.horizon:,} days, against a VaR of {var:,.0f}. To include "
-        "it, choose overlapping changes with a historical method (--scaling overlapping), or an "
-        "estimated mean with any other (--mean estimated)."
+        "The drift is large beside this figure, which leaves it out: at the pace of the last "
+        f"{grouped(count)} days the book would {'lose' if pnl < 0 else 'gain'} "
+        f"{grouped(abs(pnl))} {settings.base} in {grouped(settings.horizon)} days, against a VaR "
+        f"of {grouped(var)}. To include it, choose overlapping changes with a historical method "
+        "(--scaling overlapping), or an estimated mean with any other (--mean estimated)."
     ]

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import bdtr
 
+from risk_engine.digits import grouped
 from risk_engine.errors import ShortHistoryError
 from risk_engine.settings import fewest_outcomes
 from risk_engine.types import Floats
@@ -17,9 +18,9 @@ def quantile_rank(count: int, alpha: float, rule: str) -> float:
     """The place of the quantile among the outcomes, worst first, counted from 1."""
     if count < fewest_outcomes(alpha):
         raise ShortHistoryError(
-            f"{count:,} scenarios cannot give a {100 * (1 - alpha):.6g}% VaR: it lies beyond the "
-            f"worst of them. Use a window of at least {fewest_outcomes(alpha):,} returns, or a "
-            "lower confidence."
+            f"{grouped(count)} scenarios cannot give a {100 * (1 - alpha):.6g}% VaR: it lies "
+            "beyond the worst of them. Use a window of at least "
+            f"{grouped(fewest_outcomes(alpha))} returns, or a lower confidence."
         )
     if rule == "linear":
         return round(1 + (count - 1) * alpha, _DIGITS)

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import ShortHistoryError
 from risk_engine.measures.forecasting import daily_returns_used, outcome_today
 from risk_engine.measures.horizon import horizon_warnings
@@ -16,14 +18,15 @@ from risk_engine.methods import draws, monte_carlo
 from risk_engine.methods.base import Method
 from risk_engine.methods.registry import PAPER_METHODS, method_named
 from risk_engine.pricing.valuation import Valuation
+from risk_engine.readable import Readable
 from risk_engine.settings import Settings
 from risk_engine.types import Floats, Progress, no_progress
 
 MATERIAL_ERROR = 0.10
 
 
-@dataclass(frozen=True, eq=False)
-class VarResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class VarResult(Readable):
     """Losses are positive, in `settings.base`.
 
     var_error, es_error: standard errors of the simulation; None if nothing is simulated.
@@ -51,6 +54,13 @@ class VarResult:
     _outcome: Outcome = field(repr=False)
     _valuation: Valuation = field(repr=False)
 
+    def _shown(self) -> tuple[str, pd.DataFrame]:
+        settings, figures = self.settings, {"var": self.var, "es": self.es, "value": self.value}
+        terms = f"{100 * settings.confidence:g}%, {settings.horizon}-day"
+        return f"{self.label} VaR, {terms}, {settings.base}, on {self.as_of}", pd.DataFrame(
+            [figures]
+        )
+
     @property
     def assumptions(self) -> tuple[str, ...]:
         """The defaults that the reading of the positions rests on."""
@@ -60,6 +70,11 @@ class VarResult:
     def rate_risk_left_out(self) -> tuple[str, ...]:
         """The currencies of bonds whose curve has no history."""
         return self._valuation.lacking.histories
+
+    @property
+    def is_measured(self) -> bool:
+        """False where all the risk is that which is left out. `var` is then zero."""
+        return bool(self.es) or not self.rate_risk_left_out
 
     @property
     def label(self) -> str:
@@ -186,6 +201,6 @@ def _approximation_warning(
         return ()
     return (
         f"{method.label} VaR {'understates' if var < full else 'overstates'} the risk of this "
-        f"book's options: it gives {var:,.0f} {settings.base}, where full revaluation under the "
-        f"same changes gives {full:,.0f} {settings.base}.",
+        f"book's options: it gives {grouped(var)} {settings.base}, where full revaluation under "
+        f"the same changes gives {grouped(full)} {settings.base}.",
     )

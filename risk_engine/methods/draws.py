@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError
 from risk_engine.methods.laws import student_density
 from risk_engine.settings import Settings, fewest_outcomes
@@ -25,13 +26,15 @@ def fewest_paths(settings: Settings) -> int:
 def check_paths(settings: Settings, factors: int) -> None:
     if settings.paths * factors > MOST_DRAWS:
         raise RiskError(
-            f"{settings.paths:,} paths on {factors:,} risk factors are more than the limit of "
-            f"{MOST_DRAWS:,} draws. Use at most {MOST_DRAWS // factors:,} paths."
+            f"{grouped(settings.paths)} paths on {grouped(factors)} risk factors are more than "
+            f"the limit of {grouped(MOST_DRAWS)} draws. Use at most "
+            f"{grouped(MOST_DRAWS // factors)} paths."
         )
     needed = fewest_paths(settings)
     if settings.paths < needed:
         raise RiskError(
-            f"{settings.paths:,} paths are too few for this confidence. Use at least {needed:,}."
+            f"{grouped(settings.paths)} paths are too few for this confidence. Use at least "
+            f"{grouped(needed)}."
         )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -45,9 +46,15 @@ class BondTerms:
     def per_period(self) -> Floats:
         return (self.rows["coupon"] / self.rows["frequency"]).to_numpy(float)
 
+    @cached_property
+    def before_start(self) -> Floats:
+        """The share of the running period that lies before interest began to accrue."""
+        start = np.minimum(days_of(self.rows["start"]), self.today)
+        return np.nan_to_num(np.maximum((start - self.coupons.began) / self.coupons.length, 0))
+
     @property
     def accrued(self) -> Floats:
-        return self.per_period * self.coupons.elapsed
+        return self.per_period * (self.coupons.elapsed - self.before_start)
 
     @property
     def floating(self) -> Bools:
@@ -56,7 +63,8 @@ class BondTerms:
     @property
     def amounts(self) -> Floats:
         """On each coupon date. A floater's are what its present coupon would pay."""
-        return self.coupons.amounts(self.per_period)
+        unearned = (self.per_period * self.before_start)[self.coupons.bond]
+        return self.coupons.amounts(self.per_period) - unearned * (self.coupons.number == 0)
 
     @property
     def repricing(self) -> Days:
@@ -66,7 +74,7 @@ class BondTerms:
         )
         reset, step = days_of(self.rows["reset"]), (12 // self.rows["frequency"]).to_numpy(np.intp)
         reset = np.where(np.isnat(reset), next_, reset)
-        while (passed := self.floating & (reset < self.today)).any():
+        while (passed := self.floating & (reset <= self.today)).any():
             reset = np.where(passed, months_later(reset, step), reset)
         return np.where(self.floating, np.minimum(reset, last), last)
 
@@ -100,9 +108,9 @@ def price_bonds(rows: pd.DataFrame, market: Market, history: History, day: int) 
     for code in pd.unique(currencies):
         own, curve = (currencies == code)[bond], rate_curve(market, code, for_bonds=True)
         zero[own], notes = curve.value(years[own], history.date(day)) if curve else (np.nan, [])
-        priced.warnings += notes + (
-            curve.unused(history.date(day), history.factors) if curve else []
-        )
+        if curve:
+            notes += curve.unused(history.date(day), history.factors)
+            priced.warnings += notes + curve.doubts(history.date(day), years[own].max())
         if link := curve and curve.link(years[own], history.factors):
             links[own], weights[own] = link
         else:
@@ -133,7 +141,8 @@ def _until_repricing(terms: BondTerms) -> tuple[Ints, Floats, Floats, Bools]:
     maturity = coupons.due[coupons.is_last]
     then = coupons_after(maturity, terms.rows["frequency"].to_numpy(), until).elapsed
     is_paid_then = (then == 0) & (until > terms.today)
-    final = 1 + terms.per_period * np.where(is_paid_then, 1, then)
+    is_first = until <= coupons.due[coupons.number == 0]
+    final = 1 + terms.per_period * (np.where(is_paid_then, 1, then) - terms.before_start * is_first)
     bond = np.concatenate([coupons.bond[before], np.arange(len(until))])
     order = np.argsort(bond, kind="stable")
     years = terms.years_to(np.concatenate([coupons.due[before], until]))
@@ -168,6 +177,9 @@ def _check(priced: PricedBonds, terms: BondTerms, has_curve: Bools, spreads: Flo
         )
         priced.problems.append(Problem(row.line, "price", fault))
     doubts = {
+        "it starts after the as-of date, and is valued as if it had been paid for today.": (
+            days_of(rows["start"]) > terms.today
+        ),
         "it matures today, and counts as cash.": maturity == terms.today,
         "the reset date has passed, so it is rolled on. Check the coupon.": (
             terms.floating & (days_of(rows["reset"]) < terms.today)

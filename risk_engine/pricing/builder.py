@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import BadRowsError, ShortHistoryError, list_some
 from risk_engine.inputs.curves import Curve
 from risk_engine.inputs.market import Market, is_inverted
@@ -79,8 +80,8 @@ def _unmeasured(
     return [
         f"{LEAVES_OUT_RATES} of the {list_some(codes)} bonds, for lack of a history of that "
         "curve. They are not riskless: a rise of one point would change their value by about "
-        f"{change:,.0f} {settings.base}. Add a file with over {settings.window:,} days of the "
-        f"curve, or of Treasury bond prices.{refreshed}"
+        f"{grouped(change)} {settings.base}. Add a file with over {grouped(settings.window)} days "
+        f"of the curve, or of Treasury bond prices.{refreshed}"
     ]
 
 
@@ -164,7 +165,8 @@ class _Inputs:
         values = self._rows[column].to_numpy(dtype=float)[places]
         blank = np.isnan(values)
         if curve is not None:
-            if link := curve.link(self._years[places], self._history.factors):
+            link = curve.link(self._years[places], self._history.factors)
+            if link and curve.moves_contracts:
                 self.links[places, place], self.weights[places, place] = link
             today = self._history.date(self._day)
             self.warnings += curve.unused(today, self._history.factors)
@@ -199,7 +201,8 @@ class _Inputs:
         self.warnings.append(
             f"No implied volatility is given for {underlying} (line "
             f"{list_some(self._rows['place'].to_numpy()[places])}), so its historical volatility "
-            f"is used: {volatility:.2%} a year, from {window:,} returns. The market's may differ."
+            f"is used: {volatility:.2%} a year, from {grouped(window)} returns. The market's may "
+            "differ."
         )
         return volatility
 
@@ -215,7 +218,7 @@ class _Inputs:
         return [
             f"There is no {list_some(names)}, so zero is used and these contracts are not "
             f"discounted: line {list_some(self._rows['place'].to_numpy()[rows])}. Each percentage "
-            f"point that is missing can move the book's value by up to {value:,.0f} "
+            f"point that is missing can move the book's value by up to {grouped(value)} "
             f"{self._settings.base}, and a contract's legs by up to {exposure:.1%}. Type the "
             "rates, or add a table of them."
         ]

@@ -1,5 +1,6 @@
 """One contract, typed in: its price and Greeks, and a book of it to measure."""
 
+import math
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
@@ -57,14 +58,17 @@ class Contract:
     def valued(self, market: Market, settings: Settings) -> Valuation:
         """In its own currency, on the underlying's real returns, starting from the typed spot."""
         prices = prices_until(market, self.underlying, settings)
-        pair = is_pair(self.underlying)
+        # At another spot the series is no longer that rate, and is not to be checked as one.
+        is_typed = not math.isclose(self.spot, prices.iloc[-1], rel_tol=1e-4)
+        name = f"{self.underlying} at the typed spot" if is_typed else self.underlying
+        pair = is_pair(name)
         currency = quote_currency(market, self.underlying, settings)
         today = prices.index[-1].date()
         row = {
             "id": "The contract",
             "type": self.type,
             "currency": self.underlying[:3] if pair else currency,
-            "symbol": "" if pair else self.underlying,
+            "symbol": "" if pair else name,
             "quote": currency if pair else "",
             "amount": self.amount,
             "strike": self.strike,
@@ -76,9 +80,9 @@ class Contract:
         }
         return value_book(
             Portfolio(
-                positions_table({name: [cell] for name, cell in row.items()}), "The calculator"
+                positions_table({column: [cell] for column, cell in row.items()}), "The calculator"
             ),
-            Market((prices * (self.spot / prices.iloc[-1])).to_frame(self.underlying)),
+            Market((prices * (self.spot / prices.iloc[-1])).to_frame(name)),
             replace(settings, base=currency, as_of=today),
         )
 

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError, ShortHistoryError, list_some
 from risk_engine.inputs.factors import Factor
 from risk_engine.types import Bools, Floats, Ints
@@ -159,9 +160,10 @@ class History:
             fewest = min(fewest, _FEWEST_RETURNS_IF_CUT_SHORT)
         if day - spanned < fewest:
             raise ShortHistoryError(
-                f"{purpose} needs {returns + spanned:,} daily returns, and there are {day:,} up to "
-                f"{self.date(day)}. {self.start_reason} Add older prices, name a proxy for a "
-                "series that starts late, choose a later date or shorten the window."
+                f"{purpose} needs {grouped(returns + spanned)} daily returns, and there are "
+                f"{grouped(day)} up to {self.date(day)}. {self.start_reason} Add older prices, "
+                "name a proxy for a series that starts late, choose a later date or shorten the "
+                "window."
             )
         return min(returns, day - spanned)
 
@@ -170,12 +172,12 @@ class History:
         if self.cut_short and day < most:
             return [
                 f"{self.start_reason} Stand-ins would carry most of the risk before then, so "
-                f"only the {day:,} returns since then are used."
+                f"only the {grouped(day)} returns since then are used."
             ]
         if day < fewest:
             return [
-                f"There are {day:,} daily returns, not the {fewest:,} asked for, and the figure "
-                f"rests on those. {self.start_reason}"
+                f"There are {grouped(day)} daily returns, not the {grouped(fewest)} asked for, "
+                f"and the figure rests on those. {self.start_reason}"
             ]
         return []
 
@@ -200,15 +202,16 @@ class History:
             lacking = self._lacking(first, last)
             if count > MOST_SHARE_DROPPED * (count + last - first + 1):
                 raise RiskError(
-                    f"{lacking}: no price on {count:,} of the {count + last - first + 1:,} dates "
-                    f"{span}. The other dates would not give daily returns. Supply fuller prices."
+                    f"{lacking}: no price on {grouped(count)} of the "
+                    f"{grouped(count + last - first + 1)} dates {span}. The other dates would not "
+                    "give daily returns. Supply fuller prices."
                 )
             notes.append(
-                f"Dates left out {span} for lack of a price of {lacking}: {count:,}. "
+                f"Dates left out {span} for lack of a price of {lacking}: {grouped(count)}. "
                 "The return across each such date spans more than one day."
             )
         if count := self.weekends.to_series().between(self.dates[first], self.dates[last]).sum():
-            notes.append(f"Rows dated on a Saturday or Sunday, left out {span}: {count:,}.")
+            notes.append(f"Rows dated on a Saturday or Sunday, left out {span}: {grouped(count)}.")
         filled = self.filled[first : last + 1].sum(axis=0)
         for which, rule in (
             (~self.minor, f"for at most {MOST_DAYS_FILLED} days in a row"),
@@ -217,7 +220,7 @@ class History:
             if names := [self.names[column] for column in np.flatnonzero(filled * which)]:
                 notes.append(
                     f"Missing prices {span} filled with the last one, {rule}: "
-                    f"{filled[which].sum():,}, in {list_some(names)}."
+                    f"{grouped(filled[which].sum())}, in {list_some(names)}."
                 )
         return notes + self.stand_in_notes(first, last)
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from risk_engine.errors import BadRowsError, Problem, list_some
-from risk_engine.inputs.curves import REFRESHED_KINDS, Curve, find_curve, rate_curve
+from risk_engine.inputs.curves import Curve, find_curve, rate_curve
 from risk_engine.inputs.factors import Factor
 from risk_engine.inputs.market import Market
 from risk_engine.inputs.portfolio import BOND_TYPES, CONTRACT_TYPES, OPTION_TYPES, Portfolio
@@ -122,6 +122,6 @@ def curve_series(
                 replace(f, of_bonds=True): s for f, s in curve.history(until, returns).items()
             }
     for _, _, curve, _ in curve_users(rows, market):
-        if curve and curve.kind not in REFRESHED_KINDS:
+        if curve and curve.moves_contracts:
             series |= {f: s for f, s in curve.history(until, returns).items() if f not in series}
     return series

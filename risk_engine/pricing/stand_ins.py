@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import ShortHistoryError
 from risk_engine.pricing.calendar import FactorPrices
 from risk_engine.pricing.history import History, StandIn
@@ -192,15 +193,15 @@ def _basis(history: History, missing: Bools, model: Fit) -> str:
     spans = [f"before {history.date(start)}"] if start else []
     if len(gaps):
         spans.append(
-            f"on {len(gaps):,} days from {history.date(gaps[0])} to {history.date(gaps[-1])}"
+            f"on {grouped(len(gaps))} days from {history.date(gaps[0])} to {history.date(gaps[-1])}"
         )
     when = " and ".join(spans)
     count = len(model.residuals)
     if not count:
         return f"stands still {when}"
     if not model.terms(history.names):
-        return f"repeats its own {count:,} returns {when}"
-    return f"moves as {model.terms(history.names)} plus its own {count:,} residuals {when}"
+        return f"repeats its own {grouped(count)} returns {when}"
+    return f"moves as {model.terms(history.names)} plus its own {grouped(count)} residuals {when}"
 
 
 def implied_changes(

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError, list_some
 from risk_engine.inputs.bundled import SOURCE_NAMES
 from risk_engine.sources import cache, service
@@ -31,7 +32,7 @@ class Refresh:
 
     @property
     def summary(self) -> str:
-        days = f"{self.new_days:,} new {'day' if self.new_days == 1 else 'days'}"
+        days = f"{grouped(self.new_days)} new {'day' if self.new_days == 1 else 'days'}"
         news = days if self.new_days else "nothing newer has been published"
         name = SOURCE_NAMES.get(self.source) or RATE_SERVICES[self.source].title
         return f"{name[0].upper()}{name[1:]}: {news}; the rates run to {self.last_date}."

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError, list_some
 from risk_engine.files.prices.adjusted import differs_materially
 from risk_engine.inputs.market import Market, combine, is_pair
@@ -85,8 +86,8 @@ def fetch(
     names = list(dict.fromkeys(names))
     if len(names) > MOST_SYMBOLS:
         raise RiskError(
-            f"{len(names):,} symbols are too many to fetch from Yahoo; the most is "
-            f"{MOST_SYMBOLS:,}. Supply a price file instead."
+            f"{grouped(len(names))} symbols are too many to fetch from Yahoo; the most is "
+            f"{grouped(MOST_SYMBOLS)}. Supply a price file instead."
         )
     markets, failures = {}, {}
     outage: ServiceError | None = None

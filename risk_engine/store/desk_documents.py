@@ -12,11 +12,12 @@ from risk_engine.committee.limit_use import LimitUse
 from risk_engine.desk.policy import Policy
 from risk_engine.desk.prices import OwnPrices
 from risk_engine.desk.record import Figures, NextDay, Record
+from risk_engine.desk.report_choices import ReportChoices
 from risk_engine.files.profile import open_profile
 from risk_engine.inputs.hedging import CashFlowTerms, HedgeBand
 from risk_engine.inputs.market import Market
 from risk_engine.measures.intervals import Interval
-from risk_engine.settings import Settings
+from risk_engine.settings import Settings, as_date
 from risk_engine.store import documents
 from risk_engine.store.documents import Document
 from risk_engine.store.series import as_points, as_series, as_table
@@ -70,6 +71,10 @@ DRAFT_PARTS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
     "sources": (list, tuple),
     "comment": (str, str),
     "cash_flows": (documents.saved_cash_flows, lambda saved: CashFlowTerms(**saved)),
+    "report": (
+        lambda report: {"since": report.since and str(report.since), "switched": report.switched},
+        lambda saved: ReportChoices(as_date(saved["since"]), tuple(map(tuple, saved["switched"]))),
+    ),
 }
 
 
@@ -113,7 +118,7 @@ def saved_summary(record: Record) -> Document:
         "filled_in": record.filled_in,
         "digests": dict(record.digests),
         "figures": asdict(replace(figures, limits=()))
-        | {"limits": [[use.used, use.empty] for use in figures.limits]},
+        | {"limits": [[use.used, use.empty, use.without_rates] for use in figures.limits]},
     }
 
 
@@ -124,8 +129,8 @@ def opened_record(
     typed = {
         "interval": figures["interval"] and Interval(**figures["interval"]),
         "limits": tuple(
-            LimitUse(limit, used, empty)
-            for limit, (used, empty) in zip(policy.limits_in_money, figures["limits"], strict=True)
+            LimitUse(limit, *use)
+            for limit, use in zip(policy.limits_in_money, figures["limits"], strict=True)
         ),
         "outside_bands": tuple(
             BandUse(**use | {"band": HedgeBand(**use["band"])})

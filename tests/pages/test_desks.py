@@ -8,7 +8,7 @@ from risk_engine import value_at_risk
 from risk_engine.store.database import Database
 from risk_engine.store.desks import Desks
 from tests.pages.test_dashboard import cards, labelled, text
-from vardesk import example_year
+from vardesk import example_year, formats
 from vardesk.ui import history
 
 pytestmark = pytest.mark.usefixtures("as_owner")
@@ -65,11 +65,9 @@ def test_the_next_day_is_one_upload_and_one_click_and_what_changed_starts_from_t
     tab.session_state["work"].change(comment="Of Thursday")
     tab.button("record.day").click().run()
     assert "Recorded 2026-10-23" in text(load(tab, "fx_2026-10-23.csv", 200_000, "record").success)
-    assert (stored().load()[0].comment, list(stored().history().notes.values())) == (
-        "",
-        ["Of Thursday"],
-    )
-    then, now = (f"{each.figures.var:,.0f} PLN" for each in stored().history().records)
+    assert stored().history().notes == {(date(2026, 10, 22), "comment"): "Of Thursday"}
+    assert "Of Thursday" not in text(tab.switch_page("pages/report.py").run().markdown)
+    then, now = (formats.money(each.figures.var, "PLN") for each in stored().history().records)
     told = f"rose from {then} for fx_2026-10-22.csv on 2026-10-22 to {now} for fx_2026-10-23.csv"
     assert told in text(tab.switch_page("app.py").run().markdown)
     tab.session_state["what_if.view"] = "What changed"

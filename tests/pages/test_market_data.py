@@ -141,7 +141,7 @@ def test_the_template_of_rates_and_volatilities_loads(open_page, examples):
     app.file_uploader[1].set_value((template.name, template.read_bytes(), "text/csv")).run()
     assert "15 quotes for" in said(app.markdown)
     assert "Rates and volatilities" in said(app.subheader)
-    assert len(app.session_state["work"].draft.prices.added["Rates and volatilities"].curves) == 15
+    assert len(app.session_state["work"].draft.prices.added["curves.csv"].curves) == 15
 
 
 def test_changing_the_base_does_not_change_what_an_upload_means(open_page, nbp):

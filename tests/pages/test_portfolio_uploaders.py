@@ -9,7 +9,7 @@ def script(name):
 
     from vardesk.ui.shell import upload, visit
 
-    arguments = ("file", "PLN") if name == "upload_prices" else ("file",)
+    arguments = ("file", "PLN") if name in ("upload_prices", "upload_curves") else ("file",)
     visit.begin()
     st.session_state["read"] = getattr(upload, name)(*arguments)
 

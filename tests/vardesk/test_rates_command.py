@@ -20,6 +20,9 @@ def test_a_bond_without_a_history_is_never_shown_as_riskless(vardesk, tmp_path):
     _, out, err = vardesk("var", book)
     assert "Not measured" in out
     assert "not riskless" in err
+    (limits := tmp_path / "l.csv").write_text("measure,limit\nvar,90")
+    assert "Within" not in vardesk("var", book, "--limits", limits)[1]
+    assert json.loads(vardesk("var", book, "--json")[1])["results"][0]["var"] is None
     assert vardesk("report", book, "--out", tmp_path / "r.pdf")[0] == 0
     first = PdfReader(tmp_path / "r.pdf").pages[0].extract_text()
     assert "Not measured" in first

@@ -5,6 +5,7 @@ import pandas as pd
 
 from risk_engine.backtest.review import Backtest, MethodBacktest
 from risk_engine.backtest.statistics.traffic_light import BASEL_DAYS
+from risk_engine.digits import grouped
 from vardesk import formats
 from vardesk.charts.base import GREY, ORANGE, RED, Chart, escape, method_colour, new_figure
 
@@ -15,17 +16,17 @@ def _days(dates: pd.Index) -> list[str]:
     return list(dates.strftime("%Y-%m-%d"))
 
 
-def var_against_loss_chart(backtest: Backtest, absolute: bool = False) -> Chart:
+def var_against_loss_chart(backtest: Backtest, absolute: bool = False, height: int = 380) -> Chart:
     """With `absolute`, gains are drawn as losses too, as Ludwiczak does; exceptions stay losses."""
     settings, results = backtest.settings, backtest.results
     unit = settings.base if backtest.drivers is not None else "in the file's unit"
     what = "Absolute change" if absolute else "Loss"
-    figure = new_figure("", f"{what} and VaR, {unit}", height=380)
+    figure = new_figure("", f"{what} and VaR, {unit}", height, legend_traceorder="normal")
     pnl = results[0].series["pnl"]
     figure.add_scatter(
         x=_days(pnl.index),
         y=(pnl.abs() if absolute else -pnl).to_numpy(),
-        name=what if absolute else "Loss (gains below zero)",
+        name=what,
         mode="lines",
         line={"color": GREY, "width": 0.7},
         opacity=0.7,
@@ -53,6 +54,7 @@ def var_against_loss_chart(backtest: Backtest, absolute: bool = False) -> Chart:
             name=formats.count(len(missed), "exception"),
             legendgroup=result.method,
             mode="markers",
+            customdata=[[result.method, day] for day in _days(missed.index)],
             marker={
                 "color": colour,
                 "symbol": _MARKERS[place % len(_MARKERS)],
@@ -61,14 +63,16 @@ def var_against_loss_chart(backtest: Backtest, absolute: bool = False) -> Chart:
             },
             hovertemplate="%{x}: loss %{y:,.0f}",
         )
-    counts = formats.listed([f"{result.exceptions:,} for {result.label}" for result in results])
+    counts = formats.listed(
+        [f"{grouped(result.exceptions)} for {result.label}" for result in results]
+    )
     days = results[0].days
     sentence = (
-        f"Of {days:,} forecasts, about {days * settings.alpha:,.1f} should be exceeded by the "
-        f"loss; the count is {counts}"
+        f"Of {grouped(days)} forecasts, about {grouped(days * settings.alpha, 1)} should be "
+        f"exceeded by the loss; the count is {counts}"
     )
     if absolute:
-        either = [f"{(r.series['pnl'].abs() > r.series['var']).sum():,}" for r in results]
+        either = [f"{grouped((r.series['pnl'].abs() > r.series['var']).sum())}" for r in results]
         sentence += f", or {formats.listed(either)} with gains counted too"
     return Chart(f"VaR against {what.lower()}, {formats.terms(settings)}", figure, f"{sentence}.")
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from risk_engine.digits import THOUSANDS
 from risk_engine.methods.registry import METHODS
 from vardesk import formats
 
@@ -20,7 +21,8 @@ CHART_CONFIG = {
     "showSendToCloud": False,
     "modeBarButtonsToRemove": ["select2d", "lasso2d"],
 }
-_LONGEST_LABEL = 34
+_AXIS = {"automargin": True, "exponentformat": "none", "separatethousands": True}
+_LONGEST_LABEL, _STACK_GAP = 34, 36
 # Pale enough for dark figures in every cell of a heat map.
 LOSS_TO_GAIN = ((0.0, "#EE8A45"), (0.5, "#F2F2F2"), (1.0, "#5DAEE2"))
 INK = "#111820"
@@ -40,10 +42,11 @@ def new_figure(x_title: str = "", y_title: str = "", height: int = 320, **layout
         layout={
             "template": "none",
             "height": height,
+            "separators": f".{THOUSANDS}",
             "margin": {"l": 8, "r": 12, "t": 28, "b": 8},
             "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
-            "xaxis": {"title": {"text": escape(x_title)}, "automargin": True},
-            "yaxis": {"title": {"text": escape(y_title)}, "automargin": True},
+            "xaxis": {"title": {"text": escape(x_title)}, **_AXIS},
+            "yaxis": {"title": {"text": escape(y_title)}, **_AXIS},
         }
     )
     return figure.update_layout(**layout) if layout else figure
@@ -69,6 +72,8 @@ def ranked_bars(
     colours: Sequence[str],
     x_title: str,
     height: int | None = None,
+    texts: Sequence[str] = (),
+    longest_label: int = _LONGEST_LABEL,
 ) -> go.Figure:
     """Horizontal bars from the top down, each with its value. Equal names stay separate bars."""
     decimals = 0 if max(map(abs, values), default=0) >= 1_000 else 2
@@ -79,23 +84,21 @@ def ranked_bars(
         y=places,
         orientation="h",
         marker_color=list(colours),
-        text=[formats.compact(value, decimals=decimals) for value in values],
+        text=list(texts) or [formats.compact(value, 1e9, decimals) for value in values],
         textposition="outside",
         cliponaxis=False,
         hovertext=[escape(name) for name in names],
-        hovertemplate="%{hovertext}: %{x:,.2f}<extra></extra>",
+        hovertemplate="%{hovertext}: %{text}<extra></extra>",
     )
     low, high = min([0, *values]), max([0, *values])
-    room = 0.27 * (high - low) or 1
-    labels = [
-        escape(name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…")
-        for name in names
-    ]
+    room = (0.27 if longest_label == _LONGEST_LABEL else 0.6) * (high - low) or 1
+    labels = [escape(_shortened(name, longest_label)) for name in names]
     return figure.update_layout(
         margin_t=6,
         xaxis={
             "range": [low - room * (low < 0), high + room * (high > 0 or low == 0)],
-            "nticks": 7,
+            "nticks": 5,
+            "showticklabels": longest_label == _LONGEST_LABEL,
         },
         yaxis={
             "tickvals": places,
@@ -105,3 +108,39 @@ def ranked_bars(
             "zeroline": False,
         },
     )
+
+
+def _shortened(name: str, longest: int) -> str:
+    """In the middle, since names often differ only at their ends."""
+    tail = longest // 2
+    return name if len(name) <= longest else f"{name[: longest - tail - 1].rstrip()}…{name[-tail:]}"
+
+
+def stacked(title: str, charts: Sequence[Chart], heights: Sequence[int]) -> Chart:
+    """Charts over time, one under another on one axis, each with its title and legend."""
+    whole, gap = sum(heights) + _STACK_GAP * (len(charts) - 1), _STACK_GAP
+    figure, top = new_figure(height=whole + 55, hovermode="closest"), 1.0
+    for number, (chart, height) in enumerate(zip(charts, heights, strict=True), start=1):
+        own, bottom = str(number) * (number > 1), max(0.0, top - height / whole)
+        for trace in chart.figure.data:
+            figure.add_trace(
+                {**trace.to_plotly_json(), "yaxis": f"y{own}", "legend": f"legend{own}"}
+            )
+        axis = chart.figure.layout.yaxis.to_plotly_json() | {"domain": [bottom, top], "title": None}
+        legend = {"orientation": "h", "x": 1, "xanchor": "right", "y": top, "yanchor": "bottom"}
+        figure.update_layout(
+            {
+                f"yaxis{own}": axis,
+                f"legend{own}": legend | {"font_size": 11, "traceorder": "normal"},
+            }
+        )
+        figure.add_annotation(
+            text=f"<b>{escape(chart.title)}</b>",
+            **{"x": 0, "y": top, "xref": "paper", "yref": "paper", "xanchor": "left"},
+            yanchor="bottom",
+            showarrow=False,
+        )
+        top = bottom - gap / whole
+    figure.update_layout(showlegend=True, xaxis={"anchor": f"y{own}", "showspikes": True})
+    figure.update_xaxes(spikemode="across", spikethickness=1)
+    return Chart(title, figure, " ".join(chart.sentence for chart in charts))

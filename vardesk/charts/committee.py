@@ -1,13 +1,31 @@
 """Charts of stress, the open position and the change in VaR."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import pandas as pd
 
 from risk_engine.committee.changes import VarChange
+from risk_engine.committee.limit_use import LimitUse
 from risk_engine.committee.pack import Pack
 from vardesk import formats
-from vardesk.charts.base import BLUE, GREY, RED, Chart, method_colour, new_figure, ranked_bars
-from vardesk.views import changes
+from vardesk.charts.base import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    Chart,
+    method_colour,
+    new_figure,
+    ranked_bars,
+)
+from vardesk.status import Status
+from vardesk.views import changes, limits
 from vardesk.views.stress import stress_sentence
+
+_FILLS = {Status.GOOD: GREEN, Status.WATCH: ORANGE, Status.BAD: RED, Status.UNKNOWN: GREY}
+_LIMIT_LINE = {"color": GREY, "dash": "dash", "width": 1.5}
 
 
 def stress_chart(pack: Pack) -> Chart:
@@ -60,3 +78,46 @@ def change_chart(change: VarChange) -> Chart:
         hoverinfo="x+text",
     )
     return Chart("What changed VaR", figure, changes.change_sentence(change))
+
+
+def causes_chart(change: VarChange, height: int | None = None, **bars: Any) -> Chart:
+    causes = changes.causes(change)
+    figure = ranked_bars(
+        list(causes),
+        list(causes.values()),
+        [RED if amount > 0 else GREY for amount in causes.values()],
+        f"Change in VaR, {change.settings.base}",
+        height,
+        list(map(formats.signed, causes.values())),
+        **bars,
+    )
+    return Chart(f"Change since {change.since}", figure, changes.change_sentence(change))
+
+
+def exposure_chart(pack: Pack, most: int, height: int | None = None, **bars: Any) -> Chart:
+    position, base = pack.open_position, pack.settings.base
+    net = position.net[position.net.abs().nlargest(most).index]
+    colours = [BLUE if amount > 0 else ORANGE for amount in net]
+    figure = ranked_bars(
+        list(net.index), list(net), colours, f"Net position, {base}", height, **bars
+    )
+    return Chart("Exposure by currency", figure, limits.open_position_sentence(position, base))
+
+
+def limit_bars(
+    uses: Sequence[LimitUse], most: int, height: int | None = None, **bars: Any
+) -> Chart:
+    shown = sorted(uses, key=lambda use: -use.share)[:most]
+    statuses = [limits.status_of(use)[0] for use in shown]
+    figure = ranked_bars(
+        [limits.limit_name(use.limit, with_terms=False) for use in shown],
+        [use.share for use in shown],
+        [_FILLS[status] for status in statuses],
+        "Share of the limit",
+        height,
+        [s.mark(formats.percent(use.share, 0)) for s, use in zip(statuses, shown, strict=True)],
+        **bars,
+    )
+    figure.update_xaxes(tickformat=".0%", range=[0, max(1.15, 1.45 * shown[0].share)])
+    figure.add_shape(type="line", x0=1, x1=1, y0=0, y1=1, yref="paper", line=_LIMIT_LINE)
+    return Chart("Use of limits", figure, limits.use_sentence(limits.most_pressing(uses)))

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from risk_engine.digits import grouped
 from risk_engine.measures.diagnostics import NORMALITY_LEVEL, FittedMixture, RollingDiagnostics
 from risk_engine.methods.mixture import Mixture
 from vardesk import formats
@@ -45,7 +46,7 @@ def correlation_chart(matrix: pd.DataFrame, window: int) -> Chart:
     if len(pairs):
         first, second = closest = pairs.abs().idxmax()
         sentence = f"{first} and {second} are the most closely tied, at {pairs[closest]:.2f}."
-    return Chart(f"Correlation of daily changes, last {window:,} returns", figure, sentence)
+    return Chart(f"Correlation of daily changes, last {grouped(window)} returns", figure, sentence)
 
 
 def mixture_chart(fit: FittedMixture, log_scale: bool) -> Chart:
@@ -100,7 +101,7 @@ def volatility_chart(rolling: RollingDiagnostics) -> Chart:
     figure.update_yaxes(tickformat=".1%", rangemode="tozero")
     name = table.max().idxmax()
     return Chart(
-        f"Volatility over the last {rolling.window:,} returns",
+        f"Daily volatility, last {grouped(rolling.window)} returns",
         figure,
         f"{name} reached the highest volatility, {formats.percent(table[name].max(), 2)} a day on "
         f"{table[name].idxmax():%Y-%m-%d}; it ends at {formats.percent(table[name].iloc[-1], 2)}.",
@@ -110,7 +111,7 @@ def volatility_chart(rolling: RollingDiagnostics) -> Chart:
 def normality_chart(rolling: RollingDiagnostics) -> Chart:
     table, level = rolling.shapiro_p, formats.level(NORMALITY_LEVEL)
     figure = _lines(table.clip(lower=_LOWEST_P), "p-value, cut off at 10⁻¹²", "%{y:.2g}")
-    figure.update_yaxes(type="log", exponentformat="power", dtick=2)
+    figure.update_yaxes(type="log", exponentformat="power", dtick=3)
     figure.add_scatter(
         x=table.index[[0, -1]].strftime("%Y-%m-%d"),
         y=[NORMALITY_LEVEL] * 2,
@@ -121,7 +122,7 @@ def normality_chart(rolling: RollingDiagnostics) -> Chart:
     )
     rejected = table < NORMALITY_LEVEL
     return Chart(
-        f"Shapiro-Wilk test of normality over the last {rolling.window:,} returns",
+        "Shapiro-Wilk p-value",
         figure,
         f"Normality is rejected at {level} for at least one factor on "
         f"{formats.percent(rejected.any(axis=1).mean(), 0)} of these days, and for all of them on "

@@ -1,5 +1,6 @@
 """How uncertain one VaR estimate is, and how a longer window would change that."""
 
+from risk_engine.digits import grouped
 from risk_engine.gbm.interval import VarInterval
 from vardesk import formats
 from vardesk.charts.base import BLUE, ORANGE, RED, Chart, new_figure
@@ -22,7 +23,7 @@ def estimate_distribution(result: VarInterval) -> Chart:
     return Chart(
         "Distribution of the estimate",
         figure,
-        f"{settings.window:,} returns give a VaR of {var} of value, but at the "
+        f"{grouped(settings.window)} returns give a VaR of {var} of value, but at the "
         f"{formats.level(settings.level)} level they fit any from {lower} to {upper}.",
     )
 
@@ -55,7 +56,7 @@ def width_by_window(result: VarInterval) -> Chart:
     return Chart(
         "Width as the window grows",
         figure,
-        f"The interval spans {formats.percent(widths[window])} of {unit} with {window:,} returns, "
-        f"and would span {formats.percent(widths[other])} with {other:,} at the same drift and "
-        "volatility.",
+        f"The interval spans {formats.percent(widths[window])} of {unit} with {grouped(window)} "
+        f"returns, and would span {formats.percent(widths[other])} with {grouped(other)} at the "
+        "same drift and volatility.",
     )

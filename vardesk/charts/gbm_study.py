@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from risk_engine.digits import grouped
 from risk_engine.gbm.normality import SIGNIFICANCE
 from risk_engine.gbm.settings import IntervalSettings
 from risk_engine.gbm.study import QUANTILES, InstrumentStudy, IntervalStudy
@@ -26,7 +27,7 @@ def forecasts(instrument: InstrumentStudy, settings: IntervalSettings) -> Chart:
     when = days.index.as_unit("ms").asi8.astype(float)
     skipped = (~days["normal"] if settings.gate else days["var"].isna()).to_numpy()
     figure = new_figure(
-        "", f"Next {settings.horizon:,}-day return", HEIGHT + 30, hovermode="x unified"
+        "", f"Next {grouped(settings.horizon)}-day return", HEIGHT + 30, hovermode="x unified"
     )
     if skipped.any():
         _shade(figure, when, skipped)
@@ -57,13 +58,13 @@ def forecasts(instrument: InstrumentStudy, settings: IntervalSettings) -> Chart:
         legend={"traceorder": "normal"},
     )
     sentence = (
-        f"The loss exceeded VaR on {score.exceptions:,} of the {score.forecasts:,} days tested, "
-        f"where {score.forecasts * settings.alpha:,.0f} would be expected"
+        f"The loss exceeded VaR on {grouped(score.exceptions)} of the {grouped(score.forecasts)} "
+        f"days tested, where {grouped(score.forecasts * settings.alpha)} would be expected"
     )
     if skipped.any():
         sentence += (
-            f", and on {(exception & skipped).sum():,} of the {skipped.sum():,} shaded days that "
-            "were skipped"
+            f", and on {grouped((exception & skipped).sum())} of the {grouped(skipped.sum())} "
+            "shaded days that were skipped"
         )
     return Chart(f"{instrument.name}: returns against the forecast", figure, f"{sentence}.")
 
@@ -129,8 +130,9 @@ def p_value_map(study: IntervalStudy) -> Chart:
     return Chart(
         "Kupiec's test",
         figure,
-        f"A cross marks a failure: the point forecast passes for {study.totals.passing:,} of "
-        f"{formats.count(len(ranked), 'instrument')}, and some quantile passes for {covered:,}.",
+        f"A cross marks a failure: the point forecast passes for {grouped(study.totals.passing)} "
+        f"of {formats.count(len(ranked), 'instrument')}, and some quantile passes for "
+        f"{grouped(covered)}.",
     )
 
 
@@ -143,8 +145,9 @@ def rate_map(study: IntervalStudy) -> Chart:
     return Chart(
         "Exception rate",
         figure,
-        f"For {straddling:,} of {formats.count(len(ranked), 'instrument')} the rate crosses the "
-        f"tolerance level of {formats.level(alpha)} between the lowest quantile and the highest.",
+        f"For {grouped(straddling)} of {formats.count(len(ranked), 'instrument')} the rate "
+        f"crosses the tolerance level of {formats.level(alpha)} between the lowest quantile and "
+        "the highest.",
     )
 
 

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 
 from risk_engine.desk.history import DeskHistory
 from risk_engine.desk.record import Record
+from risk_engine.digits import grouped
 from vardesk import formats
 from vardesk.charts.base import BLUE, GREY, ORANGE, RED, Chart, escape, new_figure, series_colour
 from vardesk.views.limits import limit_name
@@ -53,7 +54,7 @@ def risk_over_time_chart(history: DeskHistory) -> Chart:
     _draw(figure, records, var, "VaR", BLUE)
     _draw(figure, records, [record.figures.es for record in records], "ES", ORANGE)
     others = len(history.records) - len(records)
-    left_out = f" Records under other terms are not drawn: {others:,}." if others else ""
+    left_out = f" Records under other terms are not drawn: {grouped(others)}." if others else ""
     sentence = f"Recorded VaR has been {_range(var, settings.base)}.{left_out}"
     return Chart(f"VaR and ES as recorded, {formats.terms(settings)}", figure, sentence)
 
@@ -80,5 +81,7 @@ def limit_use_chart(history: DeskHistory) -> Chart:
     figure.add_hline(y=1, line={"color": RED if breached else GREY, "dash": "dash"})
     highest = max(record.figures.limit_use or 0 for record in records)
     figure.update_yaxes(tickformat=".0%", range=[0, 1.08 * max(1, highest)])
-    sentence = f"A limit was breached on {breached:,} of {formats.count(len(records), 'day')}."
+    sentence = (
+        f"A limit was breached on {grouped(breached)} of {formats.count(len(records), 'day')}."
+    )
     return Chart("Use of limits as recorded", figure, sentence)

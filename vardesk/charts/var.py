@@ -1,5 +1,7 @@
 """Charts of today's VaR: by method, its distribution, and its parts."""
 
+from typing import Any
+
 import numpy as np
 
 from risk_engine.measures.contributions import Contributions
@@ -74,7 +76,7 @@ def distribution_chart(result: VarResult, height: int = 360) -> Chart:
 
 
 def contributions_chart(
-    parts: Contributions, most: int | None = None, height: int | None = None
+    parts: Contributions, most: int | None = None, height: int | None = None, **bars: Any
 ) -> Chart:
     rows, settings = parts.table.head(most), parts.result.settings
     colour = method_colour(parts.result.method)
@@ -84,5 +86,7 @@ def contributions_chart(
         [colour if part >= 0 else GREY for part in rows["component_var"]],
         f"Component VaR, {formats.terms(settings)}, {settings.base}",
         height,
+        **bars,
     )
+    figure.update_traces(customdata=[[name] for name in rows["name"]])
     return Chart(f"Largest contributors, by {parts.by}", figure, contributor_sentence(parts))

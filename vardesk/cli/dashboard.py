@@ -7,7 +7,6 @@ from contextlib import suppress
 
 from vardesk import access
 
-FLAGS = ("--port", "--no-browser", "--allow-host", "--user-header", "--no-store")
 _ALLOCATIONS_A_COLLECTION = 100_000
 
 

@@ -3,7 +3,7 @@
 import argparse
 from dataclasses import replace
 
-from risk_engine.api import market_for
+from risk_engine.api.books import market_for
 from risk_engine.desk.policy import KINDS, Policy
 from risk_engine.desk.prices import OwnPrices
 from risk_engine.errors import RiskError

@@ -42,7 +42,11 @@ def var_document(
 
 
 def _limit(use: LimitUse) -> Document:
-    return asdict(use.limit) | {"used": use.used, "status": use.status}
+    return asdict(use.limit) | {
+        "used": use.used,
+        "status": use.status,
+        "without_rates": use.without_rates,
+    }
 
 
 def _band(use: BandUse) -> Document:
@@ -182,8 +186,8 @@ def committee_document(pack: Pack) -> Document:
 def _result(result: VarResult) -> Document:
     return {
         "method": result.method,
-        "var": result.var,
-        "es": result.es,
+        "var": result.var if result.is_measured else None,
+        "es": result.es if result.is_measured else None,
         "var_error": result.var_error,
         "es_error": result.es_error,
         "interval": result.interval and asdict(result.interval),

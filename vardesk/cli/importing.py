@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError
 from risk_engine.files.log import Log
 from risk_engine.files.positions import Import, import_positions
 from risk_engine.files.profile import Profile, open_profile
+from vardesk.cli.output import for_console
 from vardesk.cli.reading import reading_options
 
 
@@ -45,7 +47,7 @@ def print_offers(found: Import, base: str) -> None:
         flag = (
             f" Use them with --own-funds {funds:.0f}." if offers.own_funds_currency == base else ""
         )
-        _note(f"The file gives own funds of {funds:,.0f} {offers.own_funds_currency}.{flag}")
+        _note(f"The file gives own funds of {grouped(funds)} {offers.own_funds_currency}.{flag}")
     if offers.budget_rates:
         flags = " ".join(
             f"--budget {pair.removesuffix('/' + base)}={rate:g}"
@@ -55,4 +57,4 @@ def print_offers(found: Import, base: str) -> None:
 
 
 def _note(sentence: str) -> None:
-    print(f"note: {sentence}", file=sys.stderr)
+    print(f"note: {for_console(sentence)}", file=sys.stderr)

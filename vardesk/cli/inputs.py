@@ -8,7 +8,8 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from risk_engine.api import horizon_until
+from risk_engine.api.books import horizon_until
+from risk_engine.digits import grouped
 from risk_engine.errors import AmbiguityError, BadRowsError, RiskError
 from risk_engine.files.limits import read_limits
 from risk_engine.files.options import ReadOptions
@@ -138,7 +139,7 @@ def with_flags(workspace: Workspace, options: argparse.Namespace, saved: bool) -
         workspace = without_refused_rows(workspace)
     if isinstance(until := options.horizon, date):
         settings = horizon_until(workspace.portfolio, workspace.market, workspace.settings, until)
-        print_notes([f"The horizon to {until} is {settings.horizon:,} trading days."])
+        print_notes([f"The horizon to {until} is {grouped(settings.horizon)} trading days."])
         workspace = replace(workspace, settings=settings)
     if getattr(options, "comment", None) is not None:
         workspace = replace(workspace, comment=options.comment)

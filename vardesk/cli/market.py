@@ -4,7 +4,7 @@ import argparse
 import re
 import sys
 
-from risk_engine.api import market_for
+from risk_engine.api.books import market_for
 from risk_engine.errors import RiskError
 from risk_engine.files.options import ReadOptions
 from risk_engine.inputs.market import Market, is_pair

@@ -1,23 +1,32 @@
 """Results go to standard output; warnings and progress to standard error."""
 
 import json
+import re
 import sys
 import textwrap
-import time
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
 import numpy as np
 
-from risk_engine.types import Progress
+from risk_engine.digits import THOUSANDS
+from risk_engine.types import Progress, no_progress
+from vardesk.status import unmark
 from vardesk.tables import Table
 
 LIMIT_BREACHED = 3
 
 
+def for_console(text: str) -> str:
+    """Thousands keep their comma: scripts read this text, and a console may lack the space."""
+    return re.sub(rf"(?<=\d){THOUSANDS}(?=\d)", ",", text)
+
+
 def print_json(document: dict[str, Any]) -> None:
-    print(json.dumps(document, indent=2, allow_nan=False, default=_plain))
+    text = json.dumps(document, indent=2, allow_nan=False, default=_plain)
+    print(re.sub(r"(?<=\d)\\u202f(?=\d)", ",", text))
 
 
 def _plain(value: object) -> object:
@@ -31,11 +40,13 @@ def _plain(value: object) -> object:
 def print_text(text: str) -> None:
     """Print on any console: one without a character shows its plain stand-in."""
     encoding = sys.stdout.encoding or "utf-8"
-    print(text.replace("−", "-").encode(encoding, "replace").decode(encoding))
+    print(for_console(text).replace("−", "-").encode(encoding, "replace").decode(encoding))
 
 
 def print_table(table: Table) -> None:
-    cells = table.as_text()
+    cells = replace(table, cents=True).as_text()
+    for name in table.statuses:
+        cells[name] = [unmark(cell)[1] for cell in cells[name]]
     columns = []
     for name in cells:
         texts = [str(name), *cells[name]]
@@ -56,26 +67,20 @@ def print_tables(*tables: Table) -> None:
 
 def print_warnings(warnings: Iterable[str]) -> None:
     for warning in dict.fromkeys(warnings):
-        print(f"warning: {warning}", file=sys.stderr)
+        print(f"warning: {for_console(warning)}", file=sys.stderr)
 
 
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
-        print(f"note: {note}", file=sys.stderr)
+        print(f"note: {for_console(note)}", file=sys.stderr)
 
 
 def progress_printer() -> Progress:
-    """One line rewritten in a terminal; in a log, a line every second and one at the end."""
-    logged_at = time.monotonic()
+    """One line, rewritten in a terminal. A log gets none."""
 
     def show(share: float, task: str) -> None:
-        nonlocal logged_at
-        if sys.stderr.isatty():
-            # Padded and with the cursor at its start, so that the next output covers it.
-            line = "" if share >= 1 else f"{task}: {share:.0%}"
-            print(f"\r{line:<50}\r", end="", file=sys.stderr, flush=True)
-        elif share >= 1 or time.monotonic() - logged_at >= 1:
-            logged_at = time.monotonic()
-            print(f"{task}: {share:.0%}", file=sys.stderr)
+        # Padded and with the cursor at its start, so that the next output covers it.
+        line = "" if share >= 1 else f"{task}: {share:.0%}"
+        print(f"\r{line:<50}\r", end="", file=sys.stderr, flush=True)
 
-    return show
+    return show if sys.stderr.isatty() else no_progress

@@ -11,6 +11,7 @@ import pandas as pd
 from risk_engine.errors import list_some
 from risk_engine.files.log import Log
 from risk_engine.files.options import CHOICES, FIELDS, IGNORE, ReadOptions
+from vardesk.cli.output import print_notes
 from vardesk.export import to_csv
 
 _HELP = {
@@ -97,7 +98,7 @@ def logged() -> Iterator[Log]:
     for file in log:
         read = [f"{use.heading}={use.meaning}" for use in file.columns if use.meaning != IGNORE]
         for note in (*([f"Columns: {list_some(read, 14)}."] if read else []), *file.notes):
-            print(f"note: {file.part or file.name}: {note}", file=sys.stderr)
+            print_notes([f"{file.part or file.name}: {note}"])
 
 
 @contextmanager

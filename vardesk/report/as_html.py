@@ -8,7 +8,8 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from vardesk.charts.base import CHART_CONFIG, Chart
-from vardesk.report.content import TITLE, Report
+from vardesk.report.model import SIGNATORIES, SIGNATURE_FIELDS, Report
+from vardesk.status import unmark
 
 _TEMPLATE = Path(__file__).with_name("report.html.jinja")
 
@@ -27,7 +28,9 @@ def render(report: Report) -> bytes:
     )
     template = environment.from_string(_TEMPLATE.read_text(encoding="utf-8"))
     page = template.render(
-        title=TITLE,
+        signatories=SIGNATORIES,
+        signature_fields=SIGNATURE_FIELDS,
+        unmark=unmark,
         report=report,
         live=live,
         kind=lambda block: type(block).__name__,

@@ -18,9 +18,20 @@ from reportlab.pdfbase.pdfmetrics import registerFont, stringWidth
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import Flowable
 
+from risk_engine.digits import THOUSANDS
 from vardesk.charts.base import Chart
-from vardesk.report.content import TITLE, Block, Points, Report
+from vardesk.report.model import (
+    SIGNATORIES,
+    SIGNATURE_FIELDS,
+    TITLE,
+    Block,
+    Comment,
+    Points,
+    Report,
+    SignOff,
+)
 from vardesk.report.print_charts import as_png
+from vardesk.status import unmark
 from vardesk.tables import Card, Table
 
 _MARGIN = 16 * mm
@@ -42,9 +53,10 @@ _BODY = _style(8.6, spaceAfter=5)
 _POINT = _style(8.6, spaceAfter=3, leftIndent=11, bulletFontName=_FONT)
 _NOTE = _style(7.2, textColor=_MUTED, spaceBefore=3, spaceAfter=4)
 _TITLE = _style(19, _BOLD, spaceAfter=3)
-_SECTION = _style(13, _BOLD, textColor=_ACCENT, spaceBefore=14, spaceAfter=3)
+_PERIOD = _style(11, textColor=_ACCENT, spaceAfter=5)
+_SECTION = _style(13, _BOLD, textColor=_ACCENT, spaceBefore=14, spaceAfter=3, keepWithNext=True)
 _CAPTION = _style(9, _BOLD, spaceBefore=9, spaceAfter=4)
-_CELL_SIZE, _LONGEST_CELL = 7.3, 250
+_CELL_SIZE, _LONGEST_CELL, _ROWS_KEPT_TOGETHER = 7.3, 250, 30
 
 
 @cache
@@ -58,20 +70,20 @@ def _register_fonts() -> None:
 
 def render(report: Report) -> bytes:
     _register_fonts()
-    first_page = [_text(TITLE, _TITLE), _text(report.subject, _BODY), _cards(report.cards)]
-    first_page += [part for block in report.summary.blocks for part in _flow(block)]
+    first_page = [_text(report.title, _TITLE), _text(report.period, _PERIOD)]
+    first_page += [_cards(report.cards), platypus.Spacer(0, 5), _text(report.message, _BODY)]
+    first_page += [part for block in report.first_page for part in _flow(block)]
     story: list[Flowable] = [
-        platypus.KeepInFrame(0, 0, first_page, mode="shrink"),
-        platypus.PageBreak(),
+        platypus.KeepInFrame(0, 0, [*first_page, _text(report.basis, _NOTE)], mode="shrink")
     ]
-    for section in report.sections:
-        heading = [_text(section.title, _SECTION)]
-        for block in section.blocks:
-            story.append(platypus.KeepTogether([*heading, *_flow(block)]))
-            heading = []
-    story.append(
-        platypus.KeepTogether([_text("Analyst's comment", _SECTION), _comment(report.comment)])
-    )
+    for sections in (report.sections, report.appendix):
+        story.append(platypus.PageBreak())
+        for section in sections:
+            heading = [_text(section.title, _SECTION)]
+            for block in section.blocks:
+                parts = [*heading, *_flow(block)]
+                story += parts if _is_long(block) else [platypus.KeepTogether(parts)]
+                heading = []
 
     def footer(canvas: Any, document: Any) -> None:
         canvas.setFont(_FONT, 7)
@@ -86,8 +98,15 @@ def render(report: Report) -> bytes:
     return file.getvalue()
 
 
+def _is_long(block: Block) -> bool:
+    return isinstance(block, Table) and len(block.frame) > _ROWS_KEPT_TOGETHER
+
+
 def _text(plain: str, style: ParagraphStyle, bullet: str | None = None) -> Flowable:
-    return platypus.Paragraph(escape(plain).replace("\n", "<br/>"), style, bulletText=bullet)
+    # ReportLab would break a line at the narrow space, and set it at full width.
+    narrow = f'<font size="{0.65 * style.fontSize:.1f}">\u00a0</font>'
+    marked_up = escape(plain).replace("\n", "<br/>").replace(THOUSANDS, narrow)
+    return platypus.Paragraph(marked_up, style, bulletText=bullet)
 
 
 def _flow(block: Block) -> Iterator[Flowable]:
@@ -100,16 +119,24 @@ def _flow(block: Block) -> Iterator[Flowable]:
     elif isinstance(block, Table):
         yield _text(block.title, _CAPTION)
         yield _table(block)
-        yield _text(block.note, _NOTE)
+        yield _text(f"{block.message} {block.note}", _NOTE)
     elif isinstance(block, Points):
         points = [_text(sentence, _POINT, "•") for sentence in block.sentences]
-        yield platypus.Spacer(0, 6)
+        yield _text(block.title, _CAPTION) if block.title else platypus.Spacer(0, 6)
         if block.alert:
             yield platypus.Table(
                 [[points]], [_WIDTH], style=[("BACKGROUND", (0, 0), (-1, -1), _ALERT)]
             )
         else:
             yield from points
+    elif isinstance(block, Comment):
+        yield _text(block.title, _CAPTION)
+        yield _text(block.text, _BODY) if block.text.strip() else _boxes([[""]], 14 * mm)
+    elif isinstance(block, SignOff):
+        headings = [_text(name, _NOTE) for name in ("", *SIGNATURE_FIELDS)]
+        rows = [[_text(role, _BODY), *[""] * len(SIGNATURE_FIELDS)] for role in SIGNATORIES]
+        yield platypus.Table([headings], _WIDTH / len(headings))
+        yield _boxes(rows, 12 * mm)
     else:
         yield platypus.Spacer(0, 3)
         yield _text(block, _BODY)
@@ -122,7 +149,7 @@ def _cards(cards: list[Card]) -> Flowable:
     rows = [
         [_text(card.label, small) for card in cards],
         [_text(card.value, large) for card in cards],
-        [_text(card.detail, small) for card in cards],
+        [_detail(card) for card in cards],
     ]
     style = [
         ("BACKGROUND", (0, 0), (-1, -1), _SHADE),
@@ -132,6 +159,14 @@ def _cards(cards: list[Card]) -> Flowable:
     return platypus.Table(rows, [width] * len(cards), style=style, spaceBefore=4)
 
 
+def _detail(card: Card) -> Flowable:
+    if card.status is None:
+        return _text(card.detail, _style(6.8, textColor=_MUTED))
+    return _text(
+        card.status.mark(card.detail), _style(6.8, _BOLD, textColor=HexColor(card.status.ink))
+    )
+
+
 def _table(table: Table) -> Flowable:
     cells = table.as_text()
     widths, size = _column_widths(table)
@@ -139,7 +174,11 @@ def _table(table: Table) -> Flowable:
     def cell(text: str, column: str, font: str) -> Flowable:
         if len(text) > _LONGEST_CELL:  # a row has to fit on a page
             text = text[:_LONGEST_CELL] + "…"
-        return _text(text, _style(size, font, alignment=TA_RIGHT if column in table.kinds else 0))
+        status = unmark(text)[0] if column in table.statuses else None
+        look = {"alignment": TA_RIGHT if column in table.kinds else 0}
+        return _text(
+            text, _style(size, font, textColor=HexColor(status.ink) if status else _INK, **look)
+        )
 
     rows = [[cell(name, name, _BOLD) for name in cells]]
     rows += [
@@ -161,7 +200,7 @@ def _column_widths(table: Table) -> tuple[list[float], float]:
     least, wanted = [], []
     for name, column in table.as_text().items():
         heading = max(stringWidth(word, _BOLD, _CELL_SIZE) for word in name.split())
-        content = max((stringWidth(text, _FONT, _CELL_SIZE) for text in column), default=0)
+        content = max((stringWidth(text, _FONT, _CELL_SIZE) for text in column), default=0) + 1
         least.append(max(heading, content if name in table.kinds else min(content, 75)) + 1)
         wanted.append(max(heading, content, 60) + 1)
     room = _WIDTH - 2 * _CELL_PADDING * len(least)
@@ -177,10 +216,7 @@ def _column_widths(table: Table) -> tuple[list[float], float]:
     return widths, _CELL_SIZE * shrink
 
 
-def _comment(comment: str) -> Flowable:
-    """Without a comment, a box to write one in by hand."""
-    if comment.strip():
-        return _text(comment, _BODY)
-    return platypus.Table(
-        [[""]], [_WIDTH], [40 * mm], style=[("BOX", (0, 0), (-1, -1), 0.6, _MUTED)]
-    )
+def _boxes(rows: list[list[Any]], height: float) -> Flowable:
+    """To fill in by hand."""
+    style = [("GRID", (0, 0), (-1, -1), 0.5, _MUTED), ("VALIGN", (0, 0), (-1, -1), "MIDDLE")]
+    return platypus.Table(rows, _WIDTH / len(rows[0]), height, style=style)

@@ -1,10 +1,18 @@
 """Set a report in a format. Each format's libraries load only when it is asked for."""
 
 import importlib
+from pathlib import PurePath
 
-from vardesk.report.content import Report
+from risk_engine.errors import RiskError
+from vardesk.report.model import Report
 
-FORMATS = {".pdf": "as_pdf", ".html": "as_html", ".xlsx": "as_xlsx"}
+FORMATS = {".pdf": "as_pdf", ".pptx": "as_pptx", ".html": "as_html", ".xlsx": "as_xlsx"}
+
+
+def suffix_of(file: PurePath) -> str:
+    if (suffix := file.suffix.lower()) not in FORMATS:
+        raise RiskError(f"A report's name must end in {', '.join(FORMATS)}; {file.name} does not.")
+    return suffix
 
 
 def render(report: Report, suffix: str) -> bytes:

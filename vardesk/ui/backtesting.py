@@ -1,12 +1,15 @@
 """The controls and views of the Backtesting page."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 from risk_engine.backtest.review import Backtest, MethodBacktest, review, review_series
 from risk_engine.backtest.rolling import rolling_var
 from vardesk import export, formats
 from vardesk.charts.backtest import traffic_light_chart, var_against_loss_chart
-from vardesk.ui.shell import controls, show
+from vardesk.ui.shell import controls, details, show
 from vardesk.ui.shell.desk import Desk
 from vardesk.ui.shell.upload import upload_var_series
 from vardesk.views import backtest as views
@@ -19,7 +22,20 @@ _PERIODS = {
 }
 
 
-def chosen_backtest(desk: Desk) -> Backtest | None:
+def draw(desk: Desk) -> None:
+    work_out = _chosen(desk)
+    with desk.when_ready("the backtest"):
+        if (backtest := work_out()) is not None:
+            show.warnings(backtest.warnings)
+            views_of: dict[str, Callable[[Backtest], None]] = {
+                "League table": partial(_league, desk),
+                **_OTHER_VIEWS,
+            }
+            show.views(views_of, "backtesting.view", backtest)
+            show.caption(backtest.basis)
+
+
+def _chosen(desk: Desk) -> Callable[[], Backtest | None]:
     introduction = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         subject = show.choice(
@@ -42,11 +58,11 @@ def chosen_backtest(desk: Desk) -> Backtest | None:
                 end = controls.optional_date("To", "backtesting.end", "The last forecast.")
             methods = controls.methods("backtesting.methods", desk.settings.method)
     if subject == "series":
-        return _of_another_system(desk)
+        return partial(_of_another_system, desk)
     with introduction:
         desk.introduce()
     inputs = desk.portfolio, desk.market, desk.settings
-    return desk.cached(
+    return lambda: desk.cached(
         ("backtest", methods, period, start, end),
         lambda: review(rolling_var(*inputs, methods, start, end, _PERIODS[period], desk.progress)),
     )
@@ -80,10 +96,10 @@ def _one_method(backtest: Backtest) -> tuple[int, MethodBacktest]:
     return place, backtest.results[place]
 
 
-def _league(backtest: Backtest) -> None:
+def _league(desk: Desk, backtest: Backtest) -> None:
     show.table(views.league_table(backtest))
     show.bullets(views.verdicts(backtest))
-    show.chart(var_against_loss_chart(backtest))
+    details.exceptions_chart(var_against_loss_chart(backtest), backtest, desk, "backtesting.chart")
 
 
 def _tests(backtest: Backtest) -> None:
@@ -93,7 +109,9 @@ def _tests(backtest: Backtest) -> None:
 def _light(backtest: Backtest) -> None:
     place, result = _one_method(backtest)
     card = views.light_card(backtest, result)
-    show.text(f"Now: {card.value.lower()}, {card.detail}. {card.help}")
+    st.markdown(
+        f"{show.marked(card.status, card.value)}: {show.plain(f'{card.detail}. {card.help}')}"
+    )
     if len(result.light_history):
         show.chart(traffic_light_chart(backtest, result, place))
     else:
@@ -130,10 +148,10 @@ def _downloads(backtest: Backtest) -> None:
         )
 
 
-VIEWS = {
-    "League table": _league,
+_OTHER_VIEWS: dict[str, Callable[[Backtest], None]] = {
     "Tests": _tests,
     "Traffic light": _light,
     "Exceptions": _exceptions,
     "Downloads": _downloads,
 }
+VIEWS = ("League table", *_OTHER_VIEWS)

@@ -1,6 +1,6 @@
 """The views of the Currency VaR page."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 
 import streamlit as st
 
@@ -13,16 +13,18 @@ from risk_engine.measures.var import compare, usual_methods
 from risk_engine.methods.registry import METHODS
 from vardesk.charts import diagnostics as charts
 from vardesk.charts.backtest import var_against_loss_chart
+from vardesk.charts.base import stacked
 from vardesk.charts.var import contributions_chart, distribution_chart, methods_chart
-from vardesk.ui.shell import controls, show, state, visit
+from vardesk.ui.shell import controls, details, frame, papers, show, state, visit
 from vardesk.ui.shell.desk import Desk
-from vardesk.views.var import contributions_table, methods_table, risk_types_table
+from vardesk.views import var
 from vardesk.worked_examples import EXAMPLES
 
 VIEW_KEY = "currency_var.view"
 _STUDY_METHODS = ["normal", "historical", "hull-white"]
 _USUAL_PERIOD = timedelta(days=1460)  # the study's four years
-_MOST_LINES, _MOST_CORRELATED = 8, 14
+_MOST_LINES, _MOST_CORRELATED = 6, 14
+_HEIGHTS = (95, 85, 150)
 
 
 def load_study() -> None:
@@ -30,11 +32,25 @@ def load_study() -> None:
     state.change(settings=EXAMPLES["study"].settings, sources=("nbp",))
     st.session_state.update(
         {
-            VIEW_KEY: "VaR against loss",
+            VIEW_KEY: "Over time",
             "currency_var.start": None,
             "currency_var.rolled": _STUDY_METHODS,
         }
     )
+
+
+def draw(desk: Desk) -> None:
+    with st.container(gap="xxsmall"):
+        papers.cite("ludwiczak", load_study)
+        desk.introduce()
+    result = desk.pack.headline
+    cards = [card(result) for card in (var.var_card, var.es_card, var.value_card)]
+    show.figures([*cards, var.share_card(desk.pack)])
+    show.warnings(result.warnings)
+    if result.is_measured:
+        show.views(VIEWS, VIEW_KEY, desk)
+    else:
+        frame.link("pages/rates.py", "See its sensitivities and shocks", "percent")
 
 
 def _methods(desk: Desk) -> None:
@@ -43,16 +59,18 @@ def _methods(desk: Desk) -> None:
         "Every method", "currency_var.every", "Add EWMA, GARCH and the delta-gamma methods."
     )
     names = list(dict.fromkeys([*usual_methods(desk.settings), *METHODS]))
-    comparison = (
-        desk.cached("every method", lambda: compare(pack.valuation, names, desk.progress))
-        if every
-        else pack.comparison
-    )
-    show.table(methods_table(comparison))
-    show.chart(methods_chart(comparison))
-    show.warnings(w for w in comparison.warnings if w not in pack.headline.warnings)
-    used = (METHODS[result.method] for result in comparison.results)
-    show.notes((f"{method.label}. {method.description}" for method in used), "What the methods do")
+    with desk.when_ready("the methods"):
+        comparison = (
+            desk.cached("every method", lambda: compare(pack.valuation, names, desk.progress))
+            if every
+            else pack.comparison
+        )
+        show.table(var.methods_table(comparison))
+        show.chart(methods_chart(comparison))
+        show.caption(var.chebyshev_sentence(pack.headline))
+        show.warnings(w for w in comparison.warnings if w not in pack.headline.warnings)
+        used = (METHODS[result.method] for result in comparison.results)
+        show.notes((f"{each.label}. {each.description}" for each in used), "What the methods do")
 
 
 def _distribution(desk: Desk) -> None:
@@ -73,14 +91,16 @@ def _contributions(desk: Desk) -> None:
             f"Otherwise the rows after the largest {MOST_CONTRIBUTORS} are pooled.",
         )
     result, most = desk.pack.headline, None if every else MOST_CONTRIBUTORS
-    parts = desk.cached(
-        ("contributions", by, most),
-        lambda: contributions(result, by, most, not every, desk.progress),
-    )
-    show.chart(contributions_chart(parts, MOST_CONTRIBUTORS + 1))
-    show.table(contributions_table(parts), workbook="contributions")
-    if len(desk.pack.risk_types) > 2:
-        show.table(risk_types_table(result, desk.pack.risk_types))
+    with desk.when_ready("the contributions"):
+        parts = desk.cached(
+            ("contributions", by, most),
+            lambda: contributions(result, by, most, not every, desk.progress),
+        )
+        chart = contributions_chart(parts, MOST_CONTRIBUTORS + 1)
+        details.contributors_chart(chart, parts, "currency_var.parts")
+        show.table(var.contributions_table(parts), workbook="contributions")
+        if len(desk.pack.risk_types) > 2:
+            show.table(var.risk_types_table(result, desk.pack.risk_types))
 
 
 def _say_if_more(desk: Desk, shown: int) -> None:
@@ -105,28 +125,13 @@ def _mixture(desk: Desk) -> None:
     show.chart(charts.mixture_chart(fits[name], tails))
 
 
-def _start(desk: Desk) -> date:
-    typed = controls.optional_date(
-        "From", "currency_var.start", "Leave it empty for the last four years."
-    )
-    return typed or desk.pack.valuation.as_of - _USUAL_PERIOD
-
-
-def _volatility(desk: Desk) -> None:
-    start, valuation = _start(desk), desk.pack.valuation
-    rolling = desk.cached(
-        ("diagnostics", start),
-        lambda: diagnostics.rolling_diagnostics(valuation, start, _MOST_LINES),
-    )
-    show.chart(charts.volatility_chart(rolling))
-    show.chart(charts.normality_chart(rolling))
-    _say_if_more(desk, rolling.deviation.shape[1])
-
-
-def _against_loss(desk: Desk) -> None:
+def _over_time(desk: Desk) -> None:
+    charts_here = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        start = _start(desk)
-        methods = controls.methods("currency_var.rolled", desk.settings.method)
+        typed = controls.optional_date(
+            "From", "currency_var.start", "Leave it empty for the last four years."
+        )
+        methods = controls.methods("currency_var.rolled", desk.settings.method, usual=[])
         absolute = controls.toggle(
             "Absolute change",
             "currency_var.absolute",
@@ -134,24 +139,34 @@ def _against_loss(desk: Desk) -> None:
             "that horizon in the sidebar.",
         )
     valuation = desk.pack.valuation
+    start = typed or valuation.as_of - _USUAL_PERIOD
     last_known = max(0, len(valuation.history.dates) - 1 - desk.settings.horizon)
     end = valuation.history.date(min(valuation.day, last_known))
     inputs = desk.portfolio, desk.market, desk.settings
-    backtest = desk.cached(
-        ("rolling", methods, start),
-        lambda: review(rolling_var(*inputs, methods, start, end, progress=desk.progress)),
-    )
-    show.chart(var_against_loss_chart(backtest, absolute))
-    show.caption(backtest.basis)
-    show.warnings(w for w in backtest.warnings if w not in desk.pack.headline.warnings)
+    with charts_here, desk.when_ready("the three charts"):
+        backtest = desk.cached(
+            ("rolling", methods, start),
+            lambda: review(rolling_var(*inputs, methods, start, end, progress=desk.progress)),
+        )
+        drawn = [var_against_loss_chart(backtest, absolute)]
+        if any(factor.is_price for factor in valuation.history.factors):
+            rolling = desk.cached(
+                ("diagnostics", start),
+                lambda: diagnostics.rolling_diagnostics(valuation, start, _MOST_LINES),
+            )
+            drawn[:0] = charts.volatility_chart(rolling), charts.normality_chart(rolling)
+        chart = stacked("", drawn, _HEIGHTS[-len(drawn) :])
+        details.exceptions_chart(chart, backtest, desk, "currency_var.chart")
+        show.caption(f"{backtest.basis} Click an exception to open its day.")
+        _say_if_more(desk, _MOST_LINES)
+        show.warnings(w for w in backtest.warnings if w not in desk.pack.headline.warnings)
 
 
 VIEWS = {
+    "Over time": _over_time,
+    "Contributions": _contributions,
     "Methods": _methods,
     "Distribution": _distribution,
-    "Contributions": _contributions,
     "Correlations": _correlations,
     "Fitted mixture": _mixture,
-    "Volatility and normality": _volatility,
-    "VaR against loss": _against_loss,
 }

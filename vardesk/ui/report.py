@@ -7,9 +7,12 @@ from functools import partial
 
 import streamlit as st
 
+from risk_engine.desk.policy import KINDS
+from risk_engine.desk.report_choices import SECTIONS, ReportChoices
 from risk_engine.inputs.workspace import Workspace
 from risk_engine.store.workspace_file import SUFFIX, open_workspace, workspace_bytes
 from risk_engine.types import no_progress
+from vardesk.report.brief import Brief
 from vardesk.report.content import all_warnings, compose, stamp
 from vardesk.report.render import render
 from vardesk.ui.shell import recording, show, state, visit
@@ -19,40 +22,92 @@ from vardesk.views import summary
 
 _FORMATS = {
     ".pdf": ("PDF", "Typeset on A4, to print and table."),
+    ".pptx": ("PowerPoint", "One message a slide, with charts and tables that can be edited."),
     ".html": ("HTML", "One file with live charts; it needs no network."),
-    ".xlsx": ("Workbook", "Every table with real numbers, and the positions."),
+    ".xlsx": ("Workbook", "Every table with real numbers, the charts, and the positions."),
 }
 
 
 def downloads(desk: Desk) -> None:
-    pack, standing = desk.pack, desk.standing
-    show.heading("Report")
-    show.bullets([*summary.breaches(pack), *summary.sentences(pack, standing)])
+    pack, policy = desk.pack, state.policy()
     comment = recording.comment(pack.valuation.as_of)
+    brief = Brief(
+        pack, comment, policy.organisation, policy.kind, state.draft().report, desk.standing
+    )
+    show.heading("Report")
+    _cover()
     with st.container(border=True):
         show.text(comment or "The report has no analyst's comment yet, and leaves room for one.")
-        if st.button(
-            "Edit the comment" if comment else "Write a comment",
-            help="Printed at the end of the report.",
-        ):
+        if st.button("Edit the comment" if comment else "Write a comment", help="For page one."):
             _edit_comment(pack.valuation.as_of, comment)
-    warnings = all_warnings(pack)
-    # A download is made later, on another thread, where this page's progress bar is gone.
-    quiet = copy(pack)
-    quiet.progress = no_progress
+    _sections(brief)
 
     def made(suffix: str) -> bytes:
-        return render(compose(quiet, comment, standing), suffix)
+        # A download is made later, on another thread, where this page's progress bar is gone.
+        quiet = copy(pack)
+        quiet.progress = no_progress
+        return render(compose(replace(brief, pack=quiet)), suffix)
 
     with st.container(horizontal=True):
         for suffix, (label, meaning) in _FORMATS.items():
             name = f"market-risk-{pack.valuation.as_of}{suffix}"
             show.download(label, partial(made, suffix), name, meaning)
-    show.caption(
-        "A one-page summary, then contributions, backtest, stress, limits and capital, data "
-        f"warnings, methods and assumptions. A download takes a few seconds. {stamp(pack)}."
-    )
-    show.warnings(warnings)
+    show.caption(f"A download takes a few seconds. {stamp(pack)}.")
+    with desk.when_ready("the summary"):
+        sentences = [*summary.breaches(pack), *summary.sentences(pack, desk.standing)]
+        warnings = all_warnings(brief)
+        show.bullets(sentences)
+        show.warnings(warnings)
+
+
+def _choose(choices: ReportChoices) -> None:
+    state.change(report=choices)
+
+
+def _cover() -> None:
+    policy, session = state.policy(), st.session_state
+    session.update({"report.organisation": policy.organisation, "report.kind": policy.kind})
+    session["report.since"] = state.draft().report.since
+    with st.container(horizontal=True):
+        st.text_input(
+            "Organisation",
+            key="report.organisation",
+            help="The report's title. It is kept in the desk's policy.",
+            on_change=lambda: state.change_policy(
+                organisation=session["report.organisation"].strip()
+            ),
+        )
+        st.selectbox(
+            "Kind",
+            ["", *KINDS],
+            format_func=lambda kind: kind.capitalize() or "Not said",
+            key="report.kind",
+            help="A bank's report has capital, and a company's has cash flows.",
+            width=130,
+            on_change=lambda: state.change_policy(kind=session["report.kind"]),
+        )
+        st.date_input(
+            "Period since",
+            None,
+            min_value=date(1900, 1, 1),
+            format="YYYY-MM-DD",
+            key="report.since",
+            help="The date of the last meeting. Leave it empty to report one day.",
+            width=150,
+            on_change=lambda: _choose(replace(state.draft().report, since=session["report.since"])),
+        )
+
+
+def _sections(brief: Brief) -> None:
+    def switch(name: str) -> None:
+        _choose(state.draft().report.switching(name, st.session_state[f"report.has.{name}"]))
+
+    columns = st.columns(2)
+    for place, (name, is_on) in enumerate(brief.sections.items()):
+        st.session_state[f"report.has.{name}"] = bool(is_on)
+        columns[2 * place >= len(brief.sections)].checkbox(
+            SECTIONS[name], key=f"report.has.{name}", on_change=switch, args=(name,)
+        )
 
 
 @st.dialog("Analyst's comment", width="medium")

@@ -49,11 +49,8 @@ def _moves(desk: Desk) -> None:
 def _typed(desk: Desk) -> None:
     valuation = desk.pack.valuation
     names = valuation.history.names
-    usual = [
-        names[place]
-        for place in main_factors(valuation, _FACTORS_OFFERED)
-        if valuation.history.factors[place].is_price
-    ]
+    has_prices = any(factor.is_price for factor in valuation.history.factors)
+    usual = [names[at] for at in main_factors(valuation, _FACTORS_OFFERED)] if has_prices else []
     chosen = st.multiselect("Factors to move", names, usual, help="The others stand still.")
     with st.form("stress.form"):
         with st.container(horizontal=True):

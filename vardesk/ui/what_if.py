@@ -10,6 +10,7 @@ import streamlit as st
 
 from risk_engine.committee.changes import var_change
 from risk_engine.committee.what_if import best_hedge, resized, what_if, with_trades
+from risk_engine.digits import grouped
 from risk_engine.errors import BadRowsError, RiskError
 from risk_engine.files.positions import read_positions
 from risk_engine.files.positions.daily_files import dated_by_name, stated_day
@@ -126,7 +127,7 @@ def _resize(desk: Desk) -> None:
             controls.pick("Position", names, "what_if.position", "The one to resize.", 340)
         )
         now = float(valuation.portfolio.table["amount"].iloc[row])
-        key, meaning = f"what_if.size.{row}.{now}", f"It is {now:,.2f} now. Zero closes it."
+        key, meaning = f"what_if.size.{row}.{now}", f"It is {grouped(now, 2)} now. Zero closes it."
         amount = controls.number(
             "New amount", key, now, meaning, step=abs(now) / 10 or 1.0, width=220
         )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from risk_engine.digits import grouped
 from risk_engine.measures.var import VarResult
 from risk_engine.methods.registry import method_named
 from risk_engine.pricing.valuation import Valuation
@@ -32,7 +33,7 @@ def terms_text(terms: Settings) -> str:
     others = {
         f"{terms.copula_dof or 0:g} degrees of freedom": terms.copula_dof is not None,
         "time decay": terms.decay,
-        f"{terms.paths:,} paths": terms.paths != usual.paths,
+        f"{grouped(terms.paths)} paths": terms.paths != usual.paths,
         f"seed {terms.seed}": terms.seed != usual.seed,
     }
     return ", ".join(parts + [text for text, applies in others.items() if applies])
@@ -45,12 +46,12 @@ def settings_table(result: VarResult) -> Table:
         "Confidence": formats.level(settings.confidence),
         "Tolerance level": formats.level(settings.alpha),
         "Horizon": formats.count(settings.horizon, "trading day"),
-        "Its history": f"{result.returns:,} returns, {result.first_date} to {result.as_of}",
+        "Its history": f"{grouped(result.returns)} returns, {result.first_date} to {result.as_of}",
         "Window": formats.count(settings.window, "return"),
         "Base currency": settings.base,
         **{label: words[getattr(settings, name)] for name, (label, words) in CHOICE_LABELS.items()},
         "Time decay": "On" if settings.decay else "Off",
-        "Simulation": f"{settings.paths:,} paths, seed {settings.seed}",
+        "Simulation": f"{grouped(settings.paths)} paths, seed {settings.seed}",
     }
     if settings.copula == "student-t":
         rows["Copula degrees of freedom"] = (

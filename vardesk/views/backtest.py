@@ -6,17 +6,24 @@ import pandas as pd
 
 from risk_engine.backtest.review import Backtest, MethodBacktest
 from risk_engine.backtest.statistics.result import SIGNIFICANCE, TestResult
-from risk_engine.backtest.statistics.traffic_light import FEWEST_DAYS_FOR_GREEN
+from risk_engine.backtest.statistics.traffic_light import FEWEST_DAYS_FOR_GREEN, TrafficLight
+from risk_engine.digits import grouped
 from vardesk import formats
+from vardesk.status import Status
 from vardesk.tables import Card, Columns, Kind, Table, table_of
 
 _LEAGUE_TESTS = {
     "kupiec": "Kupiec",
-    "binomial": "Exact count",
-    "independence": "Clusters",
+    "binomial": "Binomial",
+    "independence": "Christoffersen independence",
     "conditional_coverage": "Conditional coverage",
 }
-_OUTCOMES = {True: "Passes", False: "Fails", None: "Cannot tell"}
+_OUTCOMES = {
+    True: Status.GOOD.mark("Passes"),
+    False: Status.BAD.mark("Fails"),
+    None: Status.UNKNOWN.mark("Cannot tell"),
+}
+_ZONES = {"green": Status.GOOD, "yellow": Status.WATCH, "red": Status.BAD}
 
 
 def heading_terms(backtest: Backtest) -> str:
@@ -37,19 +44,19 @@ def league_table(backtest: Backtest) -> Table:
         f"League table, {heading_terms(backtest)}",
         {
             "Method": ((result.label for result in ranked), None),
-            "Result": ((_OUTCOMES[each.passed] for each in found), None),
-            "Exceptions": ((f"{each.exceptions:,} of {each.days:,}" for each in found), None),
-            "Expected": ((each.expected for each in found), "money"),
+            "Result": ((_OUTCOMES[each.passed] for each in found), "status"),
+            "Exceptions": (
+                (f"{grouped(each.exceptions)} of {grouped(each.days)}" for each in found),
+                None,
+            ),
+            "Expected": ((each.expected for each in found), "ratio"),
             **{
-                f"{heading} p": ([each.tests[name].p_value for each in found], "decimal")
+                f"{heading} p": ([each.tests[name].p_value for each in found], "p")
                 for name, heading in _LEAGUE_TESTS.items()
             },
-            "Light": ((each.light.zone.capitalize() for each in found), None),
+            "Traffic light": ((zone_cell(each.light) for each in found), "status"),
             "Quantile loss": (losses, _kind_for(losses)),
-            "Against the best, p": (
-                (r.versus_best and r.versus_best.p_value for r in ranked),
-                "decimal",
-            ),
+            "Diebold-Mariano p": ((r.versus_best and r.versus_best.p_value for r in ranked), "p"),
         },
         f"A p-value under {SIGNIFICANCE:g} rejects. The result rests on the exact binomial test of "
         "the count, Christoffersen's test for clusters, and the conditional coverage test of both; "
@@ -65,8 +72,18 @@ def verdicts(backtest: Backtest) -> list[str]:
 
 def _reading(test: TestResult) -> str:
     if test.p_value is None:
-        return "Not run"
-    return "Rejects" if test.rejects else "Does not reject"
+        return Status.UNKNOWN.mark("Not run")
+    return Status.BAD.mark("Rejects") if test.rejects else Status.GOOD.mark("Does not reject")
+
+
+def _is_too_short(light: TrafficLight) -> bool:
+    return light.zone == "green" and light.days < FEWEST_DAYS_FOR_GREEN
+
+
+def zone_cell(light: TrafficLight) -> str:
+    if _is_too_short(light):
+        return Status.UNKNOWN.mark("No light")
+    return _ZONES[light.zone].mark(light.zone.capitalize())
 
 
 def tests_table(result: MethodBacktest) -> Table:
@@ -75,9 +92,9 @@ def tests_table(result: MethodBacktest) -> Table:
         f"Tests of {result.label}",
         {
             "Test": ((test.name for test in tests), None),
-            "Statistic": ((test.statistic for test in tests), "decimal"),
-            "p-value": ((test.p_value for test in tests), "decimal"),
-            f"At {formats.level(SIGNIFICANCE)}": (map(_reading, tests), None),
+            "Statistic": ((test.statistic for test in tests), "ratio"),
+            "p-value": ((test.p_value for test in tests), "p"),
+            f"At {formats.level(SIGNIFICANCE)}": (map(_reading, tests), "status"),
             "Note": ((test.note or None for test in tests), None),
         },
     )
@@ -127,10 +144,14 @@ def series_table(backtest: Backtest) -> Table:
 
 def light_card(backtest: Backtest, result: MethodBacktest) -> Card:
     light, settings = result.assessment.light, backtest.settings
-    if light.zone == "green" and light.days < FEWEST_DAYS_FOR_GREEN:
+    if _is_too_short(light):
         tested = f"{light.exceptions} of {light.days} exceeded"
         return Card(
-            f"Backtest, {formats.terms(settings)}", "No light", tested, "Too few days to tell."
+            f"Backtest, {formats.terms(settings)}",
+            "No light",
+            tested,
+            "Too few days to tell.",
+            Status.UNKNOWN,
         )
     plus = "" if light.plus_factor is None else f" The plus factor is {light.plus_factor:.2f}."
     return Card(
@@ -139,5 +160,5 @@ def light_card(backtest: Backtest, result: MethodBacktest) -> Card:
         f"{light.exceptions} of {light.days} exceeded",
         f"The Basel traffic light for {result.label}; {light.days * settings.alpha:.1f} "
         f"exceptions are expected.{plus} {light.note}",
-        alert=light.zone == "red",
+        _ZONES[light.zone],
     )

@@ -83,7 +83,7 @@ def internal_model_table(pack: Pack) -> Table:
             "Part": ([f"VaR, {method.label}", "Stressed VaR", "Total"], None),
             "Latest": ([*(part.latest for part in parts), None], "money"),
             f"Mean of {MEAN_DAYS} days": ([*(part.mean for part in parts), None], "money"),
-            "Multiplier": ([*(part.multiplier for part in parts), None], "money"),
+            "Multiplier": ([*(part.multiplier for part in parts), None], "ratio"),
             "Charge": ([*(part.charge for part in parts), model.charge], "money"),
         },
         f"{rule} each charge is the larger of the latest figure and the "

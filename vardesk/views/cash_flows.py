@@ -7,13 +7,19 @@ import pandas as pd
 from risk_engine.cashflow.at_risk import CashFlowResult
 from risk_engine.cashflow.ladder import BandUse
 from risk_engine.committee.hedges import Proposal
+from risk_engine.digits import grouped
 from risk_engine.errors import list_some
 from risk_engine.inputs.hedging import HedgeBand
 from vardesk import formats
+from vardesk.status import Status
 from vardesk.tables import Card, Columns, Table, table_of
 
 METHOD_LABELS = {"filtered": "Filtered historical", "normal": "Normal"}
-_STATUSES = {"under": "Below", "within": "Within", "over": "Above"}
+_STATUSES = {
+    "under": Status.BAD.mark("Below"),
+    "within": Status.GOOD.mark("Within"),
+    "over": Status.BAD.mark("Above"),
+}
 
 
 def terms(result: CashFlowResult) -> str:
@@ -40,7 +46,7 @@ def cards(result: CashFlowResult) -> list[Card]:
                 "Chance of missing the budget",
                 _chance(missed),
                 f"Expected {money(abs(gap))} {'above' if gap >= 0 else 'below'} it",
-                alert=missed > 0.5,
+                status=Status.WATCH if missed > 0.5 else None,
             ),
         ]
     return [
@@ -72,7 +78,7 @@ def sentence(result: CashFlowResult) -> str:
         against = f", and {formats.money(abs(shortfall), base)} {side} the budget"
     return (
         f"The flows up to {result.until} should come to {formats.money(result.expected, base)}. "
-        f"One time in {1 / result.terms.alpha:,.0f} they come to less than "
+        f"One time in {grouped(1 / result.terms.alpha)} they come to less than "
         f"{formats.money(result.quantile, base)}: {formats.money(result.cfar, base)} below that"
         f"{against}."
     )
@@ -130,7 +136,7 @@ def ladder_table(result: CashFlowResult, uses: Sequence[BandUse] = ()) -> Table:
             "Hedged": (rungs["hedged"], "count"),
             "Hedge ratio": (rungs["hedge_ratio"], "percent"),
             f"Locked rate, {result.base}": (rungs["locked_rate"], "quote"),
-            **({"Policy band": (verdicts, None)} if uses else {}),
+            **({"Policy band": (verdicts, "status")} if uses else {}),
         },
         "Amounts are in each row's currency. Hedged is what contracts sell against the net flow "
         "if the rate goes far against it, so a collar counts once and a sold option alone not at "
@@ -172,7 +178,7 @@ def later_table(result: CashFlowResult, most: int | None = None) -> Table:
             "Amount": (later["amount"], "count"),
             "Due": (later["due"], "date"),
         },
-        f"These are the first of {len(result.later):,}." * (len(later) < len(result.later)),
+        f"These are the first of {grouped(len(result.later))}." * (len(later) < len(result.later)),
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.gbm.history import PriceHistory
 from risk_engine.gbm.interval import VarInterval
 from risk_engine.gbm.settings import IntervalSettings, tolerance
@@ -30,8 +31,8 @@ def currency_of(history: PriceHistory | None, base: str) -> str:
 def data_behind(history: PriceHistory, kind: str) -> str:
     source = f" ({history.source})" if history.source else ""
     return (
-        f"{history.name}{source}: {len(history.prices) - 1:,} {kind} returns, from the prices of "
-        f"{history.first_date} to {history.last_date}."
+        f"{history.name}{source}: {grouped(len(history.prices) - 1)} {kind} returns, from the "
+        f"prices of {history.first_date} to {history.last_date}."
     )
 
 
@@ -41,7 +42,8 @@ def basis(result: VarInterval, base: str) -> str:
     if result.value is not None:
         holding += f" worth {formats.money(result.value, currency_of(result.history, base))}"
     if result.history is None:
-        return f"{holding}. {TYPED}, taken as estimates from {result.settings.window:,} returns."
+        window = grouped(result.settings.window)
+        return f"{holding}. {TYPED}, taken as estimates from {window} returns."
     return f"{holding}. {data_behind(result.history, 'daily log')}"
 
 
@@ -52,7 +54,8 @@ def simulation_error(results: Sequence[VarInterval]) -> str:
     error = max(max(result.lower_error, result.upper_error) for result in results)
     return (
         "Simulation error, a separate matter: a bound's standard error is at most "
-        f"{formats.percent(error, 4)} of value ({settings.paths:,} draws, seed {settings.seed})."
+        f"{formats.percent(error, 4)} of value ({grouped(settings.paths)} draws, seed "
+        f"{settings.seed})."
     )
 
 
@@ -104,6 +107,6 @@ def _table(rows: list[dict[str, object]], settings: IntervalSettings, interval: 
         frame,
         kinds,
         "VaR and its bounds are losses on a long holding, in percent of its value. The interval "
-        f"is the estimation error of {settings.window:,} returns, if prices follow geometric "
-        "Brownian motion.",
+        f"is the estimation error of {grouped(settings.window)} returns, if prices follow "
+        "geometric Brownian motion.",
     )

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.gbm.paths import PathSimulation
 from risk_engine.gbm.settings import STEP_ADJECTIVES, tolerance
 from vardesk import formats
@@ -49,8 +50,8 @@ def var_table(result: PathSimulation, currency: str) -> Table:
         "Tolerance": table["confidence"].map(tolerance).map(formats.level),
     }
     estimation = (
-        f"Estimation error is the standard error that {settings.window:,} returns leave in VaR; "
-        "more paths do not shrink it."
+        f"Estimation error is the standard error that {grouped(settings.window)} returns leave in "
+        "VaR; more paths do not shrink it."
         if result.history
         else "Typed parameters are taken as true, so no estimation error is shown."
     )
@@ -59,7 +60,7 @@ def var_table(result: PathSimulation, currency: str) -> Table:
         pd.DataFrame(labels | amounts),
         {steps: "count", **dict.fromkeys(amounts, "money")},
         "Simulation error is the standard error of the quantile and of VaR, from "
-        f"{settings.paths:,} paths with seed {settings.seed}. {estimation} The one-period formula, "
-        "(z·σ·√T − μ·T)·W₀, treats the horizon as one step. Square root of time multiplies its "
-        f"one-{settings.step} figure by √T.",
+        f"{grouped(settings.paths)} paths with seed {settings.seed}. {estimation} The one-period "
+        "formula, (z·σ·√T − μ·T)·W₀, treats the horizon as one step. Square root of time "
+        f"multiplies its one-{settings.step} figure by √T.",
     )

@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.gbm.normality import SIGNIFICANCE
 from risk_engine.gbm.study import QUANTILES, InstrumentStudy, IntervalStudy, Score
 from vardesk import formats
@@ -39,9 +40,9 @@ _KINDS: dict[str, Kind] = {
 
 def basis(study: IntervalStudy) -> str:
     settings = study.settings
-    draws = f" ({settings.paths:,} draws, seed {settings.seed})"
+    draws = f" ({grouped(settings.paths)} draws, seed {settings.seed})"
     return (
-        f"VaR at {terms(settings)}, from windows of {settings.window:,} returns, with the "
+        f"VaR at {terms(settings)}, from windows of {grouped(settings.window)} returns, with the "
         f"{formats.level(settings.level)} {settings.interval} interval"
         f"{draws if settings.interval == 'simulated' else ''}. "
         f"Prices from {study.first_date} to {study.last_date}."
@@ -97,8 +98,8 @@ def totals_table(study: IntervalStudy) -> Table:
     ]
     note = (
         f"{FLATTERY} Both rows are of the instruments kept: those with "
-        f"{study.settings.min_forecasts:,} forecasts or more. A width is an instrument's mean "
-        "width of interval, over VaR."
+        f"{grouped(study.settings.min_forecasts)} forecasts or more. A width is an instrument's "
+        "mean width of interval, over VaR."
     )
     return _table("With the normality gate and without it", rows, note)
 
@@ -123,7 +124,7 @@ def summary_table(study: IntervalStudy) -> Table:
         )
     rows += [{"Instrument": n, "Kept": "No", "Refusal": why} for n, why in study.refused.items()]
     note = (
-        f"Kept: has {study.settings.min_forecasts:,} forecasts or more. "
+        f"Kept: has {grouped(study.settings.min_forecasts)} forecasts or more. "
         f"Gated: {GATED.lower()}. Ungated: {UNGATED.lower()}. {KUPIEC}"
     )
     return _table("Summary by instrument", rows, note)

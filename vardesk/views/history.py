@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 from risk_engine.desk.history import PNL_KINDS, DeskHistory, Event, PnlKind
 from risk_engine.desk.record import Record
+from risk_engine.digits import grouped
 from risk_engine.methods.registry import METHODS
 from risk_engine.pricing.builder import LEAVES_OUT_RATES
 from risk_engine.store.recording import Recorded
 from vardesk import formats
+from vardesk.status import Status
 from vardesk.tables import Card, Table, table_of
 from vardesk.views import backtest
 from vardesk.views.limits import limit_card, limit_name
@@ -19,7 +21,7 @@ def span_sentence(history: DeskHistory) -> str:
         return "There are no records yet."
     late = sum(record.filled_in for record in records)
     span = " to ".join(dict.fromkeys(map(str, (records[0].as_of, records[-1].as_of))))
-    filled = f"; {late:,} of them filled in afterwards" if late else ""
+    filled = f"; {grouped(late)} of them filled in afterwards" if late else ""
     return f"{formats.count(len(records), 'recorded day')}, {span}{filled}."
 
 
@@ -32,7 +34,7 @@ def recorded_sentence(done: Sequence[Recorded]) -> str:
     ) + " Both leave out rate risk." * _lacks_rates(record)
     if len(done) > 1:
         counts = Counter(each.status for each in done)
-        told = formats.listed([f"{count:,} {status}" for status, count in counts.items()])
+        told = formats.listed([f"{grouped(count)} {status}" for status, count in counts.items()])
         return f"Days from {done[0].record.as_of} to {record.as_of}: {told}. On the last, {var}"
     opening = {
         "recorded": f"Recorded {record.as_of}",
@@ -85,7 +87,7 @@ def records_table(history: DeskHistory, most: int | None = None) -> Table:
 
 
 def _cut_note(shown: int, count: int) -> str:
-    return f" These are the latest {shown:,} of {count:,}." if shown < count else ""
+    return f" These are the latest {grouped(shown)} of {grouped(count)}." if shown < count else ""
 
 
 def light_card(history: DeskHistory, kind: PnlKind) -> Card:
@@ -95,7 +97,7 @@ def light_card(history: DeskHistory, kind: PnlKind) -> Card:
             "hypothetical": "A record gets its P&L once the next market day has prices.",
             "actual": "Give each day's actual P&L when you record it.",
         }
-        return Card(label, "No light", "No P&L yet", advice[kind])
+        return Card(label, "No light", "No P&L yet", advice[kind], Status.UNKNOWN)
     return backtest.light_card(tested, tested.results[0])._replace(label=label)
 
 
@@ -109,9 +111,12 @@ def backtests_table(history: DeskHistory) -> Table:
             "P&L": ((kind.capitalize() for kind in kinds), None),
             "Days": ((each.days for each in found), "count"),
             "Exceptions": ((each.exceptions for each in found), "count"),
-            "Expected": ((each.expected for each in found), "money"),
-            "Kupiec p": ((each.tests["kupiec"].p_value for each in found), "decimal"),
-            "Traffic light": ((f"{card.value}: {card.detail}" for card in cards), None),
+            "Expected": ((each.expected for each in found), "ratio"),
+            "Kupiec p": ((each.tests["kupiec"].p_value for each in found), "p"),
+            "Traffic light": (
+                ((c.status or Status.UNKNOWN).mark(f"{c.value}: {c.detail}") for c in cards),
+                "status",
+            ),
         },
         " ".join(
             f"{kind.capitalize()} P&L: {each.verdict}"
@@ -166,13 +171,23 @@ def record_cards(record: Record, history: DeskHistory) -> list[Card]:
     pnl = Card("Next day's P&L", "Not known", "Its prices are not in")
     if following:
         given = "" if actual is None else f"; actual {money(actual)}"
-        exceeded = -following.pnl > figures.one_day_var
-        pnl = Card(pnl.label, money(following.pnl), f"To {following.until}{given}", alert=exceeded)
+        status = Status.BAD if -following.pnl > figures.one_day_var else None
+        pnl = Card(
+            pnl.label,
+            money(following.pnl),
+            f"{'Beyond VaR. ' * bool(status)}To {following.until}{given}",
+            status=status,
+        )
     method = "Leaves out rate risk" if _lacks_rates(record) else METHODS[settings.method].label
     made, currency = history.actuals.get(record.as_of, (None, ""))
     own_day = "" if made is None else f"; the day's actual P&L {formats.money(made, currency)}"
     return [
-        Card(f"VaR, {terms}", money(figures.var), method, alert=_lacks_rates(record)),
+        Card(
+            f"VaR, {terms}",
+            money(figures.var),
+            method,
+            status=Status.WATCH if _lacks_rates(record) else None,
+        ),
         Card(
             f"ES, {terms}", money(figures.es), f"Mean of the worst {formats.level(settings.alpha)}"
         ),

@@ -1,6 +1,7 @@
 """What an import read, what it set aside, and the budget rates that it found."""
 
 import math
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
@@ -10,12 +11,13 @@ from risk_engine.files.log import Log
 from risk_engine.files.positions import Import, written_out
 from risk_engine.inputs.portfolio import Portfolio
 from risk_engine.inputs.workspace import Workspace
+from vardesk.status import Status
 from vardesk.tables import Kind, Table, table_of
 
 _KINDS: dict[str, Kind] = {
     "amount": "money",
     "strike": "price",
-    **dict.fromkeys(("maturity", "date", "reset"), "date"),
+    **dict.fromkeys(("maturity", "date", "reset", "start"), "date"),
     **dict.fromkeys(("volatility", "rate", "yield", "coupon"), "percent"),
     "frequency": "count",
     "price": "price",
@@ -24,18 +26,23 @@ _KINDS: dict[str, Kind] = {
 
 def check_table(found: Import) -> Table:
     check = found.check
-    verdicts = check["agrees"].map({True: "Agrees", False: "DIFFERS"}).fillna("")
+    verdicts = (
+        check["agrees"]
+        .map({True: Status.GOOD.mark("Agrees"), False: Status.BAD.mark("Differs")})
+        .fillna("")
+    )
     columns: dict = {"Table": (check["table"], None)} if len(found.tables) > 1 else {}
     columns["Holding"] = check["holding"], None
     columns |= {name.capitalize(): (check[name], "money") for name in ("long", "short", "net")}
     if check["stated"].notna().any():
-        columns |= {"The file's total": (check["stated"], "money"), "Check": (verdicts, None)}
-    return table_of(
+        columns |= {"The file's total": (check["stated"], "money"), "Check": (verdicts, "status")}
+    table = table_of(
         "Check before loading",
         columns,
         "Each amount is in its own currency. A forward counts with both legs, undiscounted, and an "
         "option with its notional.",
     )
+    return replace(table, cents=True)
 
 
 def account_table(log: Log) -> Table:

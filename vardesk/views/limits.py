@@ -7,15 +7,28 @@ from risk_engine.committee.limit_use import LimitUse
 from risk_engine.committee.open_position import OpenPosition
 from risk_engine.inputs.limits import Limit
 from vardesk import formats
+from vardesk.status import Status
 from vardesk.tables import Card, Table, table_of
 from vardesk.views.assumptions import terms_text
 from vardesk.views.cash_flows import band_breaches
 
 MEASURES = {"var": "VaR", "es": "ES", "open-position": "Open position", "bpv": "BPV"}
-STATUSES = {"ok": "Within", "warning": "Warning", "breach": "BREACH"}
+_STATUSES = {
+    "ok": (Status.GOOD, "Within"),
+    "warning": (Status.WATCH, "Near the limit"),
+    "breach": (Status.BAD, "Breached"),
+}
 
 
-def limit_name(limit: Limit) -> str:
+def status_of(use: LimitUse) -> tuple[Status, str]:
+    if use.without_rates and use.status != "breach":
+        return Status.UNKNOWN, "Not known: no rate risk in it"
+    return (Status.UNKNOWN, "No positions") if use.empty else _STATUSES[use.status]
+
+
+def limit_name(limit: Limit, with_terms: bool = True) -> str:
+    if not with_terms:
+        return f"{MEASURES[limit.measure]} {limit.name}".strip()
     scope = {"total": "whole book", "book": f"book {limit.name}", "currency": limit.name}[
         limit.scope
     ]
@@ -32,10 +45,7 @@ def limits_table(uses: Sequence[LimitUse]) -> Table:
         "Use of limits",
         {
             "Limit on": ((limit_name(use.limit) for use in uses), None),
-            "Status": (
-                ("No positions" if use.empty else STATUSES[use.status] for use in uses),
-                None,
-            ),
+            "Status": ((Status.mark(*status_of(use)) for use in uses), "status"),
             "Currency": ((use.limit.currency for use in uses), None),
             "Used": ((use.used for use in uses), "money"),
             "Limit": ((use.limit.amount for use in uses), "money"),
@@ -59,8 +69,8 @@ def _terms_sentence(uses: Sequence[LimitUse]) -> str:
     return " ".join([f"{opening}.", *groups])
 
 
-def _most_pressing(uses: Sequence[LimitUse]) -> LimitUse:
-    return max(uses, key=lambda use: (list(STATUSES).index(use.status), use.share))
+def most_pressing(uses: Sequence[LimitUse]) -> LimitUse:
+    return max(uses, key=lambda use: (list(_STATUSES).index(use.status), use.share))
 
 
 def limit_card(uses: Sequence[LimitUse], bands: Sequence[BandUse] = ()) -> Card:
@@ -68,24 +78,22 @@ def limit_card(uses: Sequence[LimitUse], bands: Sequence[BandUse] = ()) -> Card:
     if outside and all(use.status != "breach" for use in uses):
         months = formats.count(len(outside), "month")
         return Card(
-            "Hedge bands", months, "OUTSIDE THE POLICY", band_breaches(outside)[0], alert=True
+            "Hedge bands", months, "Outside the policy", band_breaches(outside)[0], Status.BAD
         )
     if bands and not uses:
-        return Card("Hedge bands", "All within", "No other limits are set")
+        return Card("Hedge bands", "All within", "Within the policy", status=Status.GOOD)
     if not uses:
         return Card("Limit use", "No limits", "None are set", "Set them under Limits and capital.")
-    use = _most_pressing(uses)
-    status = {
-        "ok": "All within limits",
-        "warning": "Warning level passed",
-        "breach": "LIMIT BREACHED",
-    }
+    use = most_pressing(uses)
+    status, word = _STATUSES[use.status]
+    if use.status == "ok" and any(each.without_rates for each in uses):
+        return Card("Limit use", "Not known", "VaR leaves out rate risk", status=Status.UNKNOWN)
     return Card(
         "Limit use",
         formats.percent(use.share, 0),
-        status[use.status],
+        {"ok": "All within limits", "breach": "Limit breached"}.get(use.status, word),
         f"Of the most pressing limit: {limit_name(use.limit)}.",
-        alert=use.status == "breach",
+        status,
     )
 
 
@@ -98,7 +106,8 @@ def use_sentence(use: LimitUse) -> str:
     }
     return (
         f"{opening[use.status]} {limit_name(use.limit)}, at {formats.money(use.used, currency)} "
-        f"of {formats.money(use.limit.amount, currency)} ({formats.percent(use.share, 0)})."
+        f"of {formats.money(use.limit.amount, currency)} ({formats.percent(use.share, 0)})"
+        f"{', without the rate risk of bonds' * use.without_rates}."
     )
 
 
@@ -109,8 +118,19 @@ def breach_sentences(uses: Sequence[LimitUse], outside_bands: Sequence[BandUse])
 
 def nearest_limit(uses: Sequence[LimitUse]) -> list[str]:
     """A sentence on the most pressing limit, unless it is breached, which is told more loudly."""
-    pressing = [_most_pressing(uses)] if uses else []
+    pressing = [most_pressing(uses)] if uses else []
     return [use_sentence(use) for use in pressing if use.status != "breach"]
+
+
+def open_position_sentence(position: OpenPosition, base: str) -> str:
+    if position.net.empty:
+        return "The book holds no foreign currency."
+    code = position.net.abs().idxmax()
+    side, size = "long" if position.net[code] > 0 else "short", abs(position.net[code])
+    return (
+        f"The overall open position is {formats.money(position.overall, base)}. The largest is "
+        f"{code}, {side} by {formats.money(size, base)}."
+    )
 
 
 def open_position_table(position: OpenPosition, base: str) -> Table:

@@ -6,6 +6,7 @@ from datetime import date, datetime
 
 from risk_engine.desk.draft import Draft
 from risk_engine.desk.policy import Policy
+from risk_engine.digits import grouped
 from risk_engine.files.profile import Profile
 from risk_engine.inputs.bundled import SOURCE_NAMES
 from risk_engine.inputs.limits import Limit
@@ -24,6 +25,7 @@ PARTS = {
     "sources": "source of rates",
     "comment": "comment",
     "cash_flows": "terms of cash flow at risk",
+    "report": "choices for the report",
     "policy": "policy",
 }
 
@@ -50,7 +52,7 @@ def _in_words(policy: Policy) -> dict[str, str]:
         **{label: words[getattr(settings, name)] for name, (label, words) in CHOICE_LABELS.items()},
         "Copula degrees of freedom": f"{settings.copula_dof:g}" if settings.copula_dof else "",
         "Time decay": "On" if settings.decay else "Off",
-        "Simulation": f"{settings.paths:,} paths, seed {settings.seed}",
+        "Simulation": f"{grouped(settings.paths)} paths, seed {settings.seed}",
         "Interval level": formats.level(settings.level),
         "Limits": "; ".join(map(_limit_text, policy.limits)),
         "Own funds": formats.money(rules.own_funds, rules.currency or "")

@@ -35,8 +35,10 @@ def cards(risk: RateRisk) -> list[Card]:
         Card(
             "Duration of bonds",
             "–" if risk.duration is None else f"{formats.number(risk.duration, 2)} years",
-            "Only for a book on one side" if risk.duration is None else "Weighted by value",
-            "The percent of value that a rise of one point in zero rates takes, at first order.",
+            "Only for a book on one side"
+            if risk.duration is None
+            else "Modified, weighted by value",
+            "The percent of value that a rise of one point in yields takes, at first order.",
         ),
         Card(
             "Worst supervisory shock",

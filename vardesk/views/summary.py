@@ -1,31 +1,45 @@
 """The committee's summary, the same on the overview page and on the report's first page."""
 
+from risk_engine.backtest.review import Backtest
 from risk_engine.committee.pack import Pack, attempt
 from risk_engine.desk.standing import Standing
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError
 from vardesk import formats
+from vardesk.status import Status
 from vardesk.tables import Card
 from vardesk.views import backtest, history, limits, stress, var
 from vardesk.views.changes import change_sentence
 
 
 def cards(pack: Pack, standing: Standing | None = None) -> list[Card]:
+    return [*quick_cards(pack), light(pack, standing), stress.worst_stress_card(pack)]
+
+
+def quick_cards(pack: Pack) -> list[Card]:
+    """Those that need no backtest and no stress."""
+    headline = var.var_card(pack.headline)
+    if (share := var.share_text(pack)) and not headline.status:
+        headline = headline._replace(detail=share, help=f"{headline.help} {headline.detail}.")
     return [
-        var.var_card(pack.headline),
+        headline,
         var.es_card(pack.headline),
         limits.limit_card(pack.limits, pack.bands),
-        _light(pack, standing),
-        stress.worst_stress_card(pack),
     ]
 
 
-def _light(pack: Pack, standing: Standing | None) -> Card:
+def light(pack: Pack, standing: Standing | None) -> Card:
     if standing and (kind := standing.light_kind):
         return history.light_card(standing.history, kind)
-    tested = attempt(lambda: pack.backtest)
-    if isinstance(tested, RiskError):
-        return Card("Backtest", "No light", "Too little history", str(tested))
-    return backtest.light_card(tested, tested.results[0])
+    if isinstance(fixed := attempt(lambda: pack.backtest), RiskError):
+        return Card("Backtest", "No light", "Too little history", str(fixed), Status.UNKNOWN)
+    return backtest.light_card(fixed, fixed.results[0])
+
+
+def tested(pack: Pack, standing: Standing | None) -> Backtest:
+    """The backtest that the light rests on."""
+    kind = standing and standing.light_kind
+    return standing.history.backtests[kind] if standing and kind else pack.backtest
 
 
 def breaches(pack: Pack) -> list[str]:
@@ -37,7 +51,7 @@ def sentences(pack: Pack, standing: Standing | None = None) -> list[str]:
         var.var_sentence(pack.headline),
         *(_since_last_record(standing) if standing else []),
         *limits.nearest_limit(pack.limits),
-        _verdict(pack, standing),
+        verdict(pack, standing),
         stress.stress_sentence(pack),
     ]
 
@@ -53,20 +67,19 @@ def _since_last_record(standing: Standing) -> list[str]:
     return [change_sentence(change, "Since the previous record, official VaR")]
 
 
-def _verdict(pack: Pack, standing: Standing | None) -> str:
+def verdict(pack: Pack, standing: Standing | None) -> str:
     """It says which kind of backtest the light rests on."""
     if standing and (kind := standing.light_kind):
         result = standing.history.backtests[kind].results[0]
         late = sum(record.filled_in for record in standing.history.tested(kind))
-        filled = f", {late:,} of them filled in afterwards" if late else ""
+        filled = f", {grouped(late)} of them filled in afterwards" if late else ""
         return (
             f"Backtest of the VaR as recorded on {formats.count(result.days, 'day')}{filled}, "
             f"against {kind} P&L. {result.assessment.verdict}"
         )
-    tested = attempt(lambda: pack.backtest)
-    if isinstance(tested, RiskError):
-        return f"There is no backtest. {tested}"
-    result = tested.results[0]
+    if isinstance(fixed := attempt(lambda: pack.backtest), RiskError):
+        return f"There is no backtest. {fixed}"
+    result = fixed.results[0]
     dated = len(pack.workspace.portfolio.snapshot_dates) > 1
     subject = "each day's snapshot" if dated else "today's positions, held fixed"
     short = " The record is still too short to test." if standing and standing.previous else ""

@@ -2,6 +2,8 @@
 
 from datetime import date
 
+from risk_engine.committee.pack import Pack
+from risk_engine.digits import grouped
 from risk_engine.errors import list_some
 from risk_engine.inputs.curves import rate_curve
 from risk_engine.inputs.market import curve_key
@@ -9,9 +11,10 @@ from risk_engine.measures.contributions import Contributions
 from risk_engine.measures.var import Comparison, VarResult
 from risk_engine.pricing.valuation import Valuation
 from vardesk import formats
+from vardesk.status import Status
 from vardesk.tables import Card, Table, table_of
 
-_FRESH_DAYS = 5
+_FRESH_DAYS, _LEAST_NET = 5, 0.25
 _RISK_TYPES = {
     "fx": "Exchange rates",
     "rates": "Interest rates",
@@ -55,7 +58,7 @@ def age_note(valuation: Valuation, today: date) -> str:
     if valuation.settings.as_of or days <= _FRESH_DAYS:
         return ""
     subject = "positions are" if valuation.portfolio.as_of == valuation.as_of else "latest data is"
-    return f"The {subject} {days:,} days old"
+    return f"The {subject} {grouped(days)} days old"
 
 
 def left_out(result: VarResult) -> str:
@@ -64,20 +67,17 @@ def left_out(result: VarResult) -> str:
     return f"Leaves out {list_some(codes, 3)} rate risk" if codes else ""
 
 
-def _is_unmeasured(result: VarResult) -> bool:
-    return bool(result.rate_risk_left_out) and not result.es
-
-
 def _shown(result: VarResult, amount: float) -> str:
-    unmeasured = _is_unmeasured(result)
-    return "Not measured" if unmeasured else formats.short_money(amount, result.settings.base)
+    return (
+        formats.short_money(amount, result.settings.base) if result.is_measured else "Not measured"
+    )
 
 
 def interval_text(result: VarResult) -> str:
     interval = result.interval
     if interval is None:
         return f"{result.label}; no interval"
-    return f"Interval {formats.compact(interval.lower)} to {formats.compact(interval.upper)}"
+    return f"Interval {formats.rough(interval.lower)} to {formats.rough(interval.upper)}"
 
 
 def var_card(result: VarResult) -> Card:
@@ -94,7 +94,7 @@ def var_card(result: VarResult) -> Card:
         left_out(result) or interval_text(result),
         f"The loss exceeded with a probability of {formats.level(settings.alpha)}, by the "
         f"{result.label} method. {about_interval}",
-        alert=bool(left_out(result)),
+        Status.WATCH if left_out(result) else None,
     )
 
 
@@ -117,12 +117,34 @@ def value_card(result: VarResult) -> Card:
     )
 
 
-def chebyshev_card(result: VarResult) -> Card:
-    return Card(
-        f"Chebyshev bound, {formats.terms(result.settings)}",
-        formats.short_money(result.chebyshev, result.settings.base),
-        "For any distribution",
-        "The most that VaR could be under any distribution with this mean and deviation.",
+def _share(pack: Pack) -> tuple[float, str] | None:
+    """VaR over own funds, or else over the value, unless that is a small net of large sides."""
+    result, rules = pack.headline, pack.workspace.capital.set_in(pack.settings)
+    if not result.is_measured:
+        return None
+    if rules.own_funds:
+        return result.var / (rules.own_funds * pack.valuation.price_of(rules.currency)), "own funds"
+    gross = abs(pack.valuation.book.values).sum()
+    is_telling = result.value > max(result.var, _LEAST_NET * gross)
+    return (result.var / result.value, "value") if is_telling else None
+
+
+def share_text(pack: Pack) -> str:
+    share = _share(pack)
+    return f"{formats.percent(share[0], 2)} of {share[1]}" if share else ""
+
+
+def share_card(pack: Pack) -> Card:
+    if (share := _share(pack)) is None:
+        why = "The value is too small a net to measure against. Give own funds under Capital."
+        return Card("VaR as a share", "–", "Give own funds to see it", why)
+    return Card(f"VaR as a share of {share[1]}", formats.percent(share[0], 2), pack.headline.label)
+
+
+def chebyshev_sentence(result: VarResult) -> str:
+    bound = f"{formats.rough(result.chebyshev)} {result.settings.base}"
+    return (
+        f"Chebyshev's bound, the most VaR could be under any law with this deviation, is {bound}."
     )
 
 
@@ -131,11 +153,11 @@ def var_sentence(result: VarResult) -> str:
     period = "day" if settings.horizon == 1 else f"{settings.horizon}-day period"
     origin = " against its expected value" if settings.origin == "mean" else ""
     codes = list_some(result.rate_risk_left_out)
-    if _is_unmeasured(result):
+    if not result.is_measured:
         return f"VaR is not measured: the book's risk is in {codes} rates, which have no history."
     beside = f" That leaves out the risk of {codes} interest rates." if codes else ""
     return (
-        f"About one {period} in {1 / settings.alpha:,.0f}, the book should lose more than "
+        f"About one {period} in {grouped(1 / settings.alpha)}, the book should lose more than "
         f"{formats.money(result.var, settings.base)}{origin}, and then "
         f"{formats.money(result.es, settings.base)} on average ({result.label} method).{beside}"
     )
@@ -145,7 +167,7 @@ def methods_table(comparison: Comparison) -> Table:
     results = comparison.results
     settings = results[0].settings
     title = f"VaR and ES by method, {formats.terms(settings)}, {settings.base}"
-    if _is_unmeasured(results[0]):
+    if not results[0].is_measured:
         return table_of(title, {"Method": (["All"], None), "VaR": (["Not measured"], None)})
     intervals = [result.interval for result in results]
     return table_of(
@@ -172,7 +194,7 @@ def risk_types_table(result: VarResult, by_type: dict[str, float]) -> Table:
     rows: dict[str, float | None] = {_RISK_TYPES[name]: var for name, var in by_type.items()}
     diversification = rows.pop(_RISK_TYPES["diversification"])
     rows |= {f"{code} interest rates: not measured": None for code in result.rate_risk_left_out}
-    if not _is_unmeasured(result):
+    if result.is_measured:
         rows |= {"Diversification": diversification, "Total": result.var}
     return table_of(
         f"VaR by kind of risk, {formats.terms(settings)}, {settings.base}",
@@ -223,7 +245,7 @@ def _contributions_note(parts: Contributions) -> str:
 
 def contributor_sentence(parts: Contributions) -> str:
     rows, result = parts.table.iloc[: -1 if parts.pooled else None], parts.result
-    if _is_unmeasured(result):
+    if not result.is_measured:
         return var_sentence(result)
     if result.var <= 0:
         return "The book shows no loss at this confidence, so there is nothing to share out."

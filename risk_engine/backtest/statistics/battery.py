@@ -12,6 +12,7 @@ from risk_engine.backtest.statistics.result import TestResult
 from risk_engine.backtest.statistics.shortfall import acerbi_szekely
 from risk_engine.backtest.statistics.traffic_light import TrafficLight, traffic_light
 from risk_engine.backtest.statistics.verdict import NOTHING_AT_RISK, judge
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError
 from risk_engine.types import Floats
 
@@ -73,13 +74,13 @@ def _checked(values: ArrayLike, name: str, periods: int) -> Floats:
     series = np.asarray(values, dtype=float)
     if series.shape != (periods,):
         raise RiskError(
-            f"{name} must be one column with a figure for each of the {periods:,} periods; "
+            f"{name} must be one column with a figure for each of the {grouped(periods)} periods; "
             f"it has the shape {series.shape}."
         )
     missing = np.flatnonzero(~np.isfinite(series))
     if missing.size:
         raise RiskError(
-            f"{name} is missing or infinite in {missing.size:,} of {periods:,} periods, first in "
-            f"period {missing[0] + 1:,}. Fill in or remove those rows."
+            f"{name} is missing or infinite in {grouped(missing.size)} of {grouped(periods)} "
+            f"periods, first in period {grouped(missing[0] + 1)}. Fill in or remove those rows."
         )
     return series

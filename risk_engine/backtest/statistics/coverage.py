@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln, rel_entr
 
 from risk_engine.backtest.statistics.result import TestResult, chi_square_result, not_run
+from risk_engine.digits import grouped
 from risk_engine.types import Bools, Floats, Ints
 
 
@@ -75,7 +76,7 @@ def independence(hits: Bools) -> TestResult:
     if not after.all():
         return not_run(name, "Needs a period after an exception and one after a quiet period.")
     expected = np.outer(after, counts.sum(axis=0)) / counts.sum()
-    note = f"{counts[1, 1]:,} back to back, where {expected[1, 1]:,.1f} would be expected."
+    note = f"{grouped(counts[1, 1])} back to back, where {expected[1, 1]:.1f} would be expected."
     return chi_square_result(name, 2 * rel_entr(counts, expected).sum(), 1, note)
 
 
@@ -97,5 +98,5 @@ def first_failure(hits: Bools, alpha: float) -> TestResult:
     if not np.any(hits):
         return not_run(name, "There was no exception.")
     wait = int(np.argmax(hits)) + 1
-    note = f"The first exception came in period {wait:,}; the mean wait is {1 / alpha:,.0f}."
+    note = f"The first exception came in period {grouped(wait)}; the mean is {grouped(1 / alpha)}."
     return chi_square_result(name, float(kupiec_statistic(1, wait, alpha)), 1, note)

@@ -7,6 +7,7 @@ from scipy.special import stdtr
 
 from risk_engine.backtest.statistics.coverage import exceptions_of
 from risk_engine.backtest.statistics.result import TestResult, not_run
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError
 from risk_engine.types import Floats
 
@@ -27,8 +28,8 @@ def diebold_mariano(losses_a: Floats, losses_b: Floats) -> TestResult:
     """
     if np.shape(losses_a) != np.shape(losses_b):
         raise RiskError(
-            f"Two models can be compared only on the same periods, not on {len(losses_a):,} "
-            f"and {len(losses_b):,}."
+            f"Two models can be compared only on the same periods, not on {grouped(len(losses_a))} "
+            f"and {grouped(len(losses_b))}."
         )
     if not (np.isfinite(losses_a).all() and np.isfinite(losses_b).all()):
         return not_run(_NAME, "Some losses are missing.")

@@ -5,6 +5,7 @@ from scipy.special import gammaincc
 
 from risk_engine.backtest.statistics.coverage import binomial_probabilities, exceptions_of
 from risk_engine.backtest.statistics.result import TestResult, not_run
+from risk_engine.digits import grouped
 from risk_engine.types import Floats
 
 _NAME = "Acerbi-Székely (ES)"
@@ -32,7 +33,9 @@ def acerbi_szekely(var: Floats, es: Floats | None, pnl: Floats, alpha: float) ->
     total = float((-pnl[hits] / es[hits]).sum())
     note = "One-sided; the p-value assumes a Pareto-like tail beyond VaR."
     if not usable.all():
-        note += f" Periods left out for want of a positive ES: {np.count_nonzero(~usable):,}."
+        note += (
+            f" Periods left out for want of a positive ES: {grouped(np.count_nonzero(~usable))}."
+        )
     p_value = _chance_of_total(total, var / es, alpha)
     return TestResult(_NAME, 1 - total / (len(es) * alpha), p_value, note)
 

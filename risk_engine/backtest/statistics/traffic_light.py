@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from risk_engine.backtest.statistics.coverage import binomial_probabilities
+from risk_engine.digits import grouped
 from risk_engine.types import Bools, Floats, Ints
 
 Zone = Literal["green", "yellow", "red"]
@@ -50,7 +51,8 @@ def traffic_light(hits: Bools, alpha: float) -> TrafficLight:
     else:
         note = (
             f"Basel's table is for {BASEL_DAYS} observations at 99%. These zones apply its "
-            f"probabilities to {days:,} at {100 * (1 - alpha):.6g}%, and carry no plus factor."
+            f"probabilities to {grouped(days)} at {100 * (1 - alpha):.6g}%, and carry no plus "
+            "factor."
         )
     return TrafficLight(
         ZONES[zones[count]], count, days, float(cumulative[count]), plus_factor, note

@@ -8,6 +8,7 @@ import numpy as np
 from risk_engine.backtest.statistics.coverage import exceptions_attract
 from risk_engine.backtest.statistics.result import TestResult
 from risk_engine.backtest.statistics.traffic_light import BASEL_ALPHA, BASEL_DAYS, TrafficLight
+from risk_engine.digits import grouped
 from risk_engine.types import Bools
 
 NOTHING_AT_RISK = "Nothing to test: VaR and P&L are zero throughout."
@@ -28,7 +29,7 @@ def judge(
     count, expected = int(np.count_nonzero(hits)), len(hits) * alpha
     tally = (
         f"{_counted(count, 'exception')} in {_counted(len(hits), 'period')}, "
-        f"against {expected:,.{1 if expected >= 1 else 2}f} expected"
+        f"against {grouped(expected, 1 if expected >= 1 else 2)} expected"
     )
     wrong_count = tests["binomial"].rejects
     clustered = tests["independence"].rejects and exceptions_attract(hits)
@@ -37,7 +38,10 @@ def judge(
         return False, f"Fails: too many exceptions ({tally}), so VaR understates the risk.{also}"
     if round(expected, 9) < _ENOUGH_TO_PASS:
         needed = math.ceil(round(_ENOUGH_TO_PASS / alpha, 6))
-        return None, f"Too short to tell: {tally}. A verdict needs at least {needed:,} periods."
+        return (
+            None,
+            f"Too short to tell: {tally}. A verdict needs at least {grouped(needed)} periods.",
+        )
     if wrong_count:
         return False, f"Fails: too few exceptions ({tally}), so VaR overstates the risk.{also}"
     if clustered:
@@ -56,7 +60,8 @@ def judge(
 def _reservation(tests: Mapping[str, TestResult], light: TrafficLight, expected: float) -> str:
     """The end of a passing verdict: whatever a validator would still raise."""
     doubts = {
-        f"the last {light.days:,} periods are in the {light.zone} zone": light.zone != "green",
+        f"the last {grouped(light.days)} periods are in the {light.zone} zone": light.zone
+        != "green",
         "the duration test finds that exceptions come in spells": tests["duration"].rejects,
         "losses beyond VaR add up to more than ES allows": tests["acerbi_szekely"].rejects,
         "Kupiec's approximate test rejects the count that the exact test accepts": (
@@ -69,4 +74,4 @@ def _reservation(tests: Mapping[str, TestResult], light: TrafficLight, expected:
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{grouped(count)} {noun}{'' if count == 1 else 's'}"

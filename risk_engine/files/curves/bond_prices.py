@@ -1,10 +1,12 @@
 """A history of Polish Treasury bond prices, read into the PLN curve that fits it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError, list_some
 from risk_engine.files import vocabulary
 from risk_engine.files.cells.numbers import is_number
@@ -35,6 +37,8 @@ _SAMPLE = 30
 
 def holds_bonds(grid: Grid, options: ReadOptions) -> bool:
     """Dated prices of Treasury series, or their coupons."""
+    if _wide_headings(grid) is not None:
+        return True
     at, _, found = find_headings(grid, _LAYOUT, options)
     if "series" not in found or not ({"date", "price"} <= found or "coupon" in found):
         return False
@@ -42,9 +46,31 @@ def holds_bonds(grid: Grid, options: ReadOptions) -> bool:
     return 2 * sum(series_in(" ".join(row)) is not None for row in rows) > len(rows)
 
 
+def _wide_headings(grid: Grid) -> int | None:
+    """The row that has a series over each column but the first."""
+    for at in range(min(len(grid.cells) - 1, _SAMPLE)):
+        names = list(filter(None, grid.row(at)[1:]))
+        if len(names) >= FEWEST_BONDS and all(map(series_in, names)):
+            return at
+    return None
+
+
+def _lengthened(grid: Grid) -> Grid:
+    if (at := _wide_headings(grid)) is None:
+        return grid
+    rows, columns = np.nonzero(grid.cells[at + 1 :, 1:] != "")
+    rows, columns = rows + at + 1, columns + 1
+    body = np.column_stack(
+        [grid.cells[rows, 0], grid.cells[at, columns], grid.cells[rows, columns]]
+    )
+    cells = np.vstack([np.array([["date", "series", "price"]], dtype=object), body])
+    lines = grid.lines[np.append(at, rows)]
+    return replace(grid, cells=cells, lines=lines, widths=np.full(len(cells), 3))
+
+
 def read_bond_prices(grids: Sequence[Grid], options: ReadOptions) -> Quotes:
     """A coupon comes from any of the tables, else from the series' own prices and yields."""
-    tables = [table_in(grid, _LAYOUT, options) for grid in grids]
+    tables = [table_in(_lengthened(grid), _LAYOUT, options) for grid in grids]
     rows = pd.concat([_rows(table) for table in tables], ignore_index=True)
     name = list_some(dict.fromkeys(t.name for t in tables if "price" in t), 3)
     warnings = [line for table in tables for line in table.left_out()]
@@ -82,7 +108,7 @@ def read_bond_prices(grids: Sequence[Grid], options: ReadOptions) -> Quotes:
             f"Over half a point of yield from the curve, and weighted down: {listed}."
         )
     how = (
-        f"a zero curve fitted to {len(fitted.errors):,} bond prices, typically within "
+        f"a zero curve fitted to {grouped(len(fitted.errors))} bond prices, typically within "
         f"{1e4 * fitted.errors.abs().median():.0f} basis points"
     )
     curve = curve_rows(fitted.rates, "PLN", "rate").assign(basis="zero")

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import AmbiguityError, RiskError, list_some
 from risk_engine.files import vocabulary
 from risk_engine.files.cells.currencies import code_of
@@ -185,7 +186,8 @@ def _one_curve(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
         wanted &= usual if rows.loc[wanted & usual, "tenor"].nunique() > 2 else True
     if not wanted.all():
         table.log.note(
-            f"{(~wanted).sum():,} figures are not read: one curve, at the usual tenors, is enough."
+            f"{grouped((~wanted).sum())} figures are not read: one curve, at the usual tenors, is "
+            "enough."
         )
     return rows[wanted]
 

@@ -1,4 +1,4 @@
-"""Which rows are bonds or floaters, and their terms."""
+"""Which rows are bonds or floaters, and what their names and columns say of them."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -6,18 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from risk_engine.errors import AmbiguityError, Question, list_some
+from risk_engine.errors import Question, list_some
 from risk_engine.files.cells.dates import is_date
 from risk_engine.files.cells.numbers import is_number, spell
-from risk_engine.files.cells.text import Cells, each, fold, has_digit, quoted, where
+from risk_engine.files.cells.text import Cells, Percentage, each, fold, has_digit, quoted, where
 from risk_engine.files.positions import evidence
-from risk_engine.files.positions.amounts import Amounts
-from risk_engine.files.positions.kinds import Kinds
 from risk_engine.files.positions.words import INFERRED, kind_of, known, phrase, words_of
 from risk_engine.files.tables.table import Table
-from risk_engine.inputs.bonds import FREQUENCIES, Series, series_in
+from risk_engine.inputs.bonds import Series, series_in
 from risk_engine.inputs.portfolio import BOND_TYPES
-from risk_engine.types import Bools, Floats
+from risk_engine.types import Bools
 
 _NOT_MODELLED = {
     "inflation_linked": "An inflation-linked bond is not modelled. Leave the row out.",
@@ -28,21 +26,19 @@ _NOT_MODELLED = {
     "rate_swap": "A swap of interest rates is not modelled. Two rows can stand for it: a bond for "
     "the fixed leg and a floater for the other, the one that you pay with a minus.",
 }
-_FREQUENCY_WORDS = {
-    1: "annual(ly)?|yearly|roczn[aey]|rocznie|1 ?y|12 ?m|a",
-    2: "semi ?(annual(ly)?)?|half ?yearly|polroczn[aey]|polrocznie|6 ?m|sa?",
-    4: "quarterly|kwartaln[aey]|kwartalnie|3 ?m|q",
-    12: "monthly|miesieczn[aey]|miesiecznie|1 ?m|m",
-}
 _COUPON_IN_NAME = re.compile(r"(?<![\d.,+])(\d\d?(?:[.,]\d{1,4})?) ?%")
+_KIND_OF_RATE = re.compile(
+    f"{phrase('reference_rate').pattern}|^({phrase('kind_of_rate').pattern})$"
+)
 _MOST_COUPONS_ASKED = 12
-HIGHEST_FRACTION, _LOWEST_PERCENT = 0.2, 0.3
-_PRICES = (5, 400)
 
 
 def find_bonds(table: Table) -> None:
     """Type the rows that show themselves to be bonds, and refuse the kinds not modelled."""
     written, labels = table.text("type"), _labels(table)
+    if (is_name := where(written, series_in)).any():  # under a heading such as Position
+        labels = np.where(is_name, written + " " + labels, labels)
+        written = np.where(is_name, "", written)
     typed = each(written, lambda cell: kind_of(cell).type)
     _refuse_by_name(table, written, where(typed, ("not modelled", "unknown").__contains__))
     series = each(labels, lambda label: series_in(label) or "")
@@ -51,7 +47,9 @@ def find_bonds(table: Table) -> None:
     dated = where(table.raw("maturity"), lambda cell: is_date(cell, numbers_too=True))
     named = where(labels, evidence.opens_as_bond) | _is_titled(table)
     has_coupon = where(table.raw("coupon"), is_number)
-    inferred = free & (
+    if (lent := free & dated & (has_coupon | _has_interest(table))).any():
+        lent &= _is_deposit_or_loan(table, written + " " + labels)
+    inferred = lent | free & (
         where(series, bool) | (dated & (has_coupon | (named & (table.raw("symbol") == ""))))
     )
     bonds = inferred | where(typed, BOND_TYPES.__contains__)
@@ -68,16 +66,26 @@ def find_bonds(table: Table) -> None:
     floats = where(series, _is_kind("floating")) | where(
         labels, lambda text: words_of(text) & known("floater")
     )
-    floats |= where(table.raw("reset"), has_digit)
+    floats |= where(table.raw("reset"), has_digit) | _follow_reference_rates(table, bonds, labels)
     kinds = np.where(floats & bonds, " floater", np.where(inferred, " bond", ""))
     table.derive("type", written + kinds + np.where(inferred, f" {INFERRED}", ""))
-    if inferred.any():
+    if (inferred & ~lent).any():
         table.assume(
             f"By their names or coupons, {table.name} holds bonds on line "
-            f"{list_some(table.lines[inferred])}. Their amounts are taken as face values."
+            f"{list_some(table.lines[inferred & ~lent])}. Their amounts are taken as face values."
         )
+    for place in table.unread():
+        cells = set(filter(None, table.text(place)))
+        if cells and all(map(series_in, cells)):
+            table.count_as(place, "id")
+        elif cells and all(_KIND_OF_RATE.search(fold(cell)) for cell in cells):
+            table.count_as(place, "type")
     _fill_in_from_series(table, np.where(bonds, series, ""))
     _face_column(table, bonds)
+    if lent.any():
+        _as_bonds(
+            table, lent, where(each(written + " " + labels, fold), phrase("repaid_in_parts").search)
+        )
     _ask_for_coupons(table, bonds, labels, series, inferred)
 
 
@@ -88,9 +96,62 @@ def _is_kind(kind: str) -> Callable[[Any], bool]:
 def _labels(table: Table) -> Cells:
     cells = table.text("symbol") + " " + table.text("id")
     for place in evidence.label_columns(table):
-        if place in table.unread():
+        if place in table.unread() or place == table.place("group"):
             cells = cells + " " + table.text(place)
     return each(cells, str.strip)
+
+
+def _is_deposit_or_loan(table: Table, texts: Cells) -> Bools:
+    def names_one(text: str) -> bool:
+        return bool(words_of(text) & known("either_way"))
+
+    around = [*evidence.surroundings(table, headings=False), evidence.name_of(table)]
+    return where(texts + " " + table.text("section"), names_one) | any(map(names_one, around))
+
+
+def _has_interest(table: Table) -> Bools:
+    every = np.ones(len(table), dtype=bool)
+    # Without a % sign or the word for interest, Rate may as well be an exchange rate.
+    found = where(table.raw("rate"), lambda cell: isinstance(cell, Percentage) or "%" in cell)
+    named = [table.places["rate"]] if fold(table.heading("rate")) != "rate" else []
+    for place in (*named, *_unread_headed(table, "interest_heading", every)):
+        found |= where(table.raw(place), is_number)
+    return found
+
+
+def _follow_reference_rates(table: Table, bonds: Bools, labels: Cells) -> Bools:
+    """The rows that name one. WIBOR 3M also says that they are reset four times a year."""
+    texts = each(labels + " " + table.text("coupon") + " " + table.text("rate"), fold)
+    named = each(
+        texts, lambda text: ((found := phrase("reference_rate").search(text)) and found[0]) or ""
+    )
+    tenors = each(named, lambda name: "".join(re.findall(r"\d+", name)))
+    stated = bonds & (tenors != "") & (table.text("frequency") == "")
+    if stated.any():
+        table.derive("frequency", np.where(stated, tenors + "M", table.raw("frequency")))
+    return bonds & (named != "")
+
+
+def _as_bonds(table: Table, lent: Bools, amortising: Bools) -> None:
+    """A deposit or a loan stands at par, with interest since its start or else the last month's."""
+    _claim(table, "start", "start_heading", lent)
+    unpriced = lent & (table.text("price") == "")
+    monthly = lent & (table.text("frequency") == "") & (table.text("start") == "")
+    table.derive("price", np.where(unpriced, "100", table.raw("price")))
+    table.derive("frequency", np.where(monthly, "12", table.raw("frequency")))
+    sentences = {
+        "a deposit or a loan with a rate and a maturity is measured as a bond": lent,
+        "it has no price, and stands at par": unpriced,
+        "it has no start date or frequency, and is taken to pay interest monthly": monthly,
+    }
+    for sentence, rows in sentences.items():
+        if rows.any():
+            table.assume(f"In {table.name}, line {list_some(table.lines[rows])}, {sentence}.")
+    if (lent & amortising).any():
+        table.warnings.append(
+            f"In {table.name}, line {list_some(table.lines[lent & amortising])} is read as repaid "
+            "in full at maturity. If it amortises, give each instalment a row."
+        )
 
 
 def _is_titled(table: Table) -> Bools:
@@ -136,6 +197,7 @@ def _fill_in_from_series(table: Table, series: Cells) -> None:
                 np.where(blank, each(series, lambda s: s and cell_for(s)), table.raw(meaning)),
             )
 
+    fill("id", lambda each: each.name)
     fill("maturity", lambda each: str(each.maturity))
     fill("currency", lambda each: "PLN")
     fill("frequency", lambda each: "2" if each.kind == "floating" else "1")
@@ -219,108 +281,3 @@ def _coupon_of(table: Table, name: str, rows: Bools, listed: bool) -> str:
     )
     question = Question(f"coupon:{fold(name)}", text, choices, typed="5.25")
     return table.ask(question, rows, "coupon", "The coupon is missing. Give it, or 0.")
-
-
-def to_face_values(table: Table, kinds: Kinds, amounts: Amounts) -> None:
-    """A count of bonds needs the face value of one, and a market value is no face value."""
-    bonds = kinds.are(*BOND_TYPES)
-    table.flag(
-        bonds & (amounts.columns == "value"),
-        "value",
-        "This is a market value. Give the bond's face value.",
-    )
-    counted = bonds & (amounts.columns == "quantity")
-    question = Question(
-        f"face value:{fold(table.heading('quantity'))}",
-        f"{table.name}: for a bond, what face value is one unit of {table.heading('quantity')}?",
-        {"1": "One: it is the face value itself", "1000": "1,000, as for Polish Treasury bonds"},
-        typed="100",
-    )
-    if answer := table.ask(question, counted, "quantity", "Say what face value one unit is."):
-        if not re.fullmatch(r"[1-9]\d*", answer):
-            raise AmbiguityError.of([question])
-        amounts.values = np.where(counted, amounts.values * int(answer), amounts.values)
-
-
-def bond_terms(table: Table, kinds: Kinds) -> dict[str, np.ndarray]:
-    bonds, floaters = kinds.are(*BOND_TYPES), kinds.are("floater")
-    table.flag(
-        ~bonds
-        & kinds.are("cash")
-        & where(table.raw("coupon"), lambda cell: set(cell) & set("123456789")),
-        "coupon",
-        "Only a bond or a floater has a coupon. Give the row that type and a maturity, or remove "
-        "it.",
-    )
-    prices = table.numbers("price", bonds)
-    price = np.where(prices.percent, 100 * prices.values, prices.values).round(10)
-    advice = "A price is clean and per 100 of face value, as 98.75."
-    table.flag((price < _PRICES[0]) | (price > _PRICES[1]), "price", advice)
-    return {
-        "coupon": _coupons(table, bonds),
-        "frequency": _frequencies(table, kinds, bonds),
-        "price": price,
-        "reset": table.dates("reset", floaters),
-    }
-
-
-def _coupons(table: Table, bonds: Bools) -> Floats:
-    """Without a % sign, 6 can only be 6%, and 0.06 is read so too."""
-    parsed = table.numbers("coupon", bonds)
-    bare, values = ~parsed.percent & (np.abs(parsed.values) > 0), parsed.values
-    highest = np.abs(values[bare]).max(initial=0)
-    in_percent = table.options.rates_in == "percent" or highest > _LOWEST_PERCENT
-    headed = table.units_of("coupon").percent
-    if (
-        highest
-        and not (in_percent or table.options.rates_in)
-        and (headed or highest > HIGHEST_FRACTION)
-    ):
-        doubt = (
-            f"{table.name}: a coupon of {highest:g} could be {highest:g}% or {100 * highest:g}%."
-        )
-        raise AmbiguityError(doubt, "rates_in", ("fractions", "percent"))
-    values = np.where(bare & in_percent, np.round(values / 100, 14), values)
-    if (tiny := bare & in_percent & (values < 0.001)).any():
-        table.warnings.append(
-            f"In {table.name}, line {list_some(table.lines[tiny])}, the coupon is read as under "
-            "0.1% a year, since the others are in percent. If it is a fraction, add the % sign."
-        )
-    table.flag(bonds & np.isnan(values), "coupon", "The coupon is missing. Give it, or 0 for none.")
-    table.flag((values < 0) | (values > 1), "coupon", "A coupon is from 0% to 100% a year.")
-    return values
-
-
-def _frequencies(table: Table, kinds: Kinds, bonds: Bools) -> Floats:
-    def count(cell: str) -> float:
-        worded = (n for n, words in _FREQUENCY_WORDS.items() if re.fullmatch(words, fold(cell)))
-        number = spell(cell)
-        return float(next(worded, number.point if number else np.nan))
-
-    cells = table.text("frequency")
-    counts = np.where(cells == "", 1.0, each(cells, count, float))
-    table.flag(
-        bonds & ~np.isin(counts, FREQUENCIES),
-        "frequency",
-        "The frequency is 1, 2, 3, 4, 6 or 12 payments a year. For a deposit that pays at its end, "
-        "give 12 over its term in months.",
-    )
-    assumed = (
-        bonds
-        & (cells == "")
-        & where(table.raw("coupon"), lambda cell: set(cell) & set("123456789"))
-    )
-    placed = assumed & where(
-        table.text("type") + " " + table.text("id"), lambda t: words_of(t) & known("either_way")
-    )
-    if assumed.any():
-        table.assume(
-            f"In {table.name}, coupons are annual on line {list_some(table.lines[assumed])}."
-        )
-    if placed.any():
-        table.warnings.append(
-            f"In {table.name}, line {list_some(table.lines[placed])}, a deposit or a loan has no "
-            "frequency, so it pays a whole year's interest at maturity. For a term of three "
-            "months, give a frequency of 4."
-        )
-    return np.where(bonds, counts, np.nan)

@@ -50,6 +50,7 @@ _LABELS = {
     "far_amount": "Swap's far amount", "contract_size": "Contract size", "volatility": "Volatility",
     "rate": "Interest rate", "yield": "Yield", "coupon": "Coupon",
     "frequency": "Coupons a year", "price": "Bond's clean price", "reset": "Floater's next reset",
+    "start": "Start of interest",
 }  # fmt: skip
 MEANINGS = (
     *(Meaning(name, label, headings("positions", name)) for name, label in _LABELS.items()),

@@ -9,12 +9,13 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import AmbiguityError, Question, RiskError, list_some
 from risk_engine.files.cells.currencies import CODES, code_of, could_be
 from risk_engine.files.cells.dates import is_date
 from risk_engine.files.cells.numbers import spell
 from risk_engine.files.cells.text import Cells, each, fold, has_digit, where
-from risk_engine.files.positions import bonds, deals, evidence
+from risk_engine.files.positions import bond_terms, bonds, deals, evidence
 from risk_engine.files.positions.amounts import Amounts, read_amounts
 from risk_engine.files.positions.columns import LAYOUT
 from risk_engine.files.positions.equivalents import check_amount_currency
@@ -68,7 +69,7 @@ def read_table(table: Table, base: str, as_of: date | None) -> ReadTable:
     kinds = read_kinds(table)
     amounts = read_amounts(table, kinds)
     amounts.values = amounts.values * sizes
-    bonds.to_face_values(table, kinds, amounts)
+    bond_terms.to_face_values(table, kinds, amounts)
     _refuse_unnamed_holdings(table, kinds)
     unquoted = _fill_currencies(table, kinds, amounts, base)
     quotes, terms = _quotes(table, kinds, base), _terms(table, kinds)
@@ -85,7 +86,7 @@ def read_table(table: Table, base: str, as_of: date | None) -> ReadTable:
         "amount": amounts.values,
         "quote": quotes,
         **terms,
-        **bonds.bond_terms(table, kinds),
+        **bond_terms.terms_of(table, kinds),
         "date": _snapshot_dates(table, kinds),
     }
     frame = _frame(columns, table.lines)
@@ -141,7 +142,7 @@ def written_out(portfolio: Portfolio) -> pd.DataFrame:
     if portfolio.has_bonds:
         coupon = frame["coupon"]
         marked = (100 * coupon).map("{:.13g}%".format)
-        if (coupon > bonds.HIGHEST_FRACTION).any():
+        if (coupon > bond_terms.HIGHEST_FRACTION).any():
             frame = frame.assign(coupon=marked.where(coupon.notna()).astype(object))
     for column in ("volatility", "rate", "yield"):
         values = frame[column]
@@ -360,13 +361,13 @@ def _doubts_about_dates(table: Table, frame: pd.DataFrame) -> list[str]:
     """A list of trades read as snapshots would be measured on its last day's trades alone."""
     if (days := frame["date"].nunique()) < 2:
         return []
-    table.log.note(f"The file is a history of {days:,} snapshots, one for each date.")
+    table.log.note(f"The file is a history of {grouped(days)} snapshots, one for each date.")
     holdings = frame.groupby(["id", "type", "currency", "symbol"]).ngroup()
     snapshots = [set(held) for _, held in holdings.groupby(frame["date"])]
     carried_over = np.mean([len(a & b) / len(a | b) for a, b in pairwise(snapshots)])
     if table.place("date") in table.stated or carried_over > 0.6:
         return []
     return [
-        f"{table.name} is read as {days:,} daily snapshots, so a figure covers the rows of one "
-        f"date only. If {table.heading('date')} holds trade dates, have that column ignored."
+        f"{table.name} is read as {grouped(days)} daily snapshots, so a figure covers the rows of "
+        f"one date only. If {table.heading('date')} holds trade dates, have that column ignored."
     ]

@@ -1,5 +1,6 @@
 """The signs of a table's unsigned amounts: set by a text, by a question, or by default."""
 
+import re
 from dataclasses import replace
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from risk_engine.files.cells.text import Cells, each, fold, has_digit, quoted
 from risk_engine.files.options import answer_to
 from risk_engine.files.positions.evidence import ASIDE, label_columns
 from risk_engine.files.positions.sides import SIDES, SIGNS
+from risk_engine.files.positions.words import INFERRED
 from risk_engine.files.tables.table import Table
 from risk_engine.types import Bools, Floats
 
@@ -20,6 +22,7 @@ _MOST_LABELS_ASKED = 12
 
 def plain_label(cell: str) -> str:
     """Without the digits and codes that change from day to day."""
+    cell = re.sub(rf" (bond|floater) {INFERRED}$", "", cell)
     words = fold(cell).split()
     return " ".join(w for w in words if not has_digit(w) and w.upper() not in WIDELY_QUOTED)
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError, list_some
 from risk_engine.files.cells.currencies import HUNDREDTHS, code_of, could_be
 from risk_engine.files.cells.dates import Days, is_date
@@ -266,6 +267,8 @@ def _usable(table: Table, found: list[Quotes]) -> list[Quotes]:
         raise RiskError(f"{table.name} has dates but no prices beside them.")
     if empty:
         table.log.note(f"Without any price, and so left out: {list_some(empty, 12)}.")
-    if scaled := [f"{q.series.name} ({q.series.units:,})" for q in kept if q.series.units > 1]:
+    if scaled := [
+        f"{q.series.name} ({grouped(q.series.units)})" for q in kept if q.series.units > 1
+    ]:
         table.log.note(f"Divided by the number of units priced: {list_some(scaled, 12)}.")
     return kept

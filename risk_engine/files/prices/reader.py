@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from risk_engine.digits import grouped
 from risk_engine.errors import AmbiguityError, RiskError, list_some
 from risk_engine.files.cells.currencies import WIDELY_QUOTED
 from risk_engine.files.cells.dates import Days
@@ -127,7 +128,9 @@ def _market(
             f"{list_some(clashes)}."
         )
     elif repeats:
-        log.note(f"Prices given twice for one date agree, and count once ({repeats:,} in all).")
+        log.note(
+            f"Prices given twice for one date agree, and count once ({grouped(repeats)} in all)."
+        )
     index = pd.unique(np.concatenate([days.view(np.int64) for days, _ in joined.values()]))
     index = np.sort(index).view("datetime64[D]")
     check_size(log.name, len(index) * len(joined), "dates times series")
@@ -163,7 +166,7 @@ def _blanks(
         if len(empty) and len(empty := np.setdiff1d(empty, days)):
             blanks[name] = tuple(empty.tolist())
     if blanks:
-        counts = list_some((f"{name} ({len(days):,})" for name, days in blanks.items()), 12)
+        counts = list_some((f"{name} ({grouped(len(days))})" for name, days in blanks.items()), 12)
         log.note(f"Weekdays with a blank price: {counts}.")
     return blanks
 

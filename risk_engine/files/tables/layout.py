@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from risk_engine.digits import grouped
 from risk_engine.errors import AmbiguityError, RiskError, list_some
 from risk_engine.files.cells.numbers import is_blank, is_dash, is_number
 from risk_engine.files.cells.text import fold, has_digit, quoted
@@ -275,7 +276,7 @@ def amount_scale(table: Table, column: Column) -> float:
     stated = table.options.amounts_in
     scale = _SCALES[stated] if stated else table.units_of(column).scale
     if scale != 1:
-        table.log.note(f"{table.heading(column)} is multiplied by {scale:,.0f}.")
+        table.log.note(f"{table.heading(column)} is multiplied by {grouped(scale)}.")
     elif not stated and (
         lines := [
             text for text in (*table.other_text, table.grid.sheet) if scale_mentioned(text[:120])

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from risk_engine.digits import grouped
 from risk_engine.errors import AmbiguityError, BadRowsError, Problem, Question, list_some
 from risk_engine.files.cells.dates import ORDER_WORDS, Days, Readings, orders_shown, parse_dates
 from risk_engine.files.cells.numbers import Numbers, marks_shown, parse_numbers, spell
@@ -291,6 +292,6 @@ class Table:
         if not lines:
             return ()
         return (
-            f"{len(lines):,} of the rows of {self.name} could not be used in full and "
+            f"{grouped(len(lines))} of the rows of {self.name} could not be used in full and "
             f"{'is' if len(lines) == 1 else 'are'} left out (line {list_some(lines, 10)}).",
         )

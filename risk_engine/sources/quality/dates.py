@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from risk_engine.digits import grouped
 from risk_engine.sources.quality.finding import Finding
 from risk_engine.sources.quality.quotes import Days, Quotes, when
 
@@ -55,7 +56,7 @@ def _weekdays_between(first: np.datetime64, last: np.datetime64) -> Days:
 def _gap(quotes: Quotes, before: np.datetime64, after: np.datetime64) -> Finding:
     missing = _weekdays_between(before, after)
     what = (
-        f"has no price for {len(missing):,} weekdays, from {missing[0]} to {missing[-1]}. "
+        f"has no price for {grouped(len(missing))} weekdays, from {missing[0]} to {missing[-1]}. "
         "Add them if the market was open."
     )
     return quotes.finding("gap", missing, what)
@@ -65,7 +66,7 @@ def _sparse(quotes: Quotes) -> Finding:
     weekdays = _weekdays_between(quotes.days[0], quotes.days[-1])
     missing = weekdays[~np.isin(weekdays, quotes.days)]
     what = (
-        f"has {len(quotes.days):,} prices from {quotes.days[0]} to {quotes.days[-1]}, and none "
-        f"on {len(missing):,} weekdays. Supply daily prices."
+        f"has {grouped(len(quotes.days))} prices from {quotes.days[0]} to {quotes.days[-1]}, and "
+        f"none on {grouped(len(missing))} weekdays. Supply daily prices."
     )
     return quotes.finding("sparse", missing, what)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
+from risk_engine.digits import grouped
 from risk_engine.errors import list_some
 from risk_engine.inputs.repairs import Repair
 
@@ -132,4 +133,4 @@ def _place(found: list[Finding]) -> str:
     if first == last:
         return f"{found[0].series} ({first})"
     count = sum(len(finding.dates) for finding in found)
-    return f"{found[0].series} ({count:,} days between {first} and {last})"
+    return f"{found[0].series} ({grouped(count)} days between {first} and {last})"

@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from risk_engine.digits import grouped
 from risk_engine.inputs.market import is_pair
 from risk_engine.inputs.repairs import Repair
 from risk_engine.sources.quality.finding import Finding
@@ -82,7 +83,7 @@ def _reading(name: str, move: float, leeway: float, returns: bool) -> tuple[str,
         return "jump", " and back the next day, which looks like a misprint. Check that price.", 1
     power = round(size / math.log(10))
     if power >= (1 if is_pair(name) else 2) and abs(size - power * math.log(10)) < 2 * leeway:
-        advice = f", a factor of {10**power:,}. Put the whole series in one unit."
+        advice = f", a factor of {grouped(10**power)}. Put the whole series in one unit."
         return "unit", advice, 10**power if move > 0 else 1 / 10**power
     # Reverse splits come in whole ratios; a rise by half is news.
     splits = [split for split in _SPLITS if move < 0 or split[1] == 1]

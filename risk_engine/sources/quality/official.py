@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from risk_engine.digits import grouped
 from risk_engine.inputs.bundled import SOURCE_NAMES, bundled_market
 from risk_engine.inputs.repairs import Repair
 from risk_engine.sources.quality.finding import Finding
@@ -97,7 +98,7 @@ def check(quotes: Quotes, official: Reference) -> list[Finding]:
         repairs = _repair(quotes, "invert", inverted, sound | scaled | far)
         found.append(report("inverted", inverted, "looks inverted", advice).mended_by(*repairs))
     for power in np.unique(powers[scaled]):
-        fault = f"is {10 ** abs(int(power)):,} times too {'high' if power > 0 else 'low'}"
+        fault = f"is {grouped(10 ** abs(int(power)))} times too {'high' if power > 0 else 'low'}"
         flags, sound = scaled & (powers == power), np.abs(powers - power) > 0
         repairs = _repair(quotes, "multiply", flags, sound, float(f"1e{-int(power)}"))
         found.append(report("scale", flags, fault, advice).mended_by(*repairs))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from risk_engine.digits import grouped
 from risk_engine.inputs.repairs import Repair
 from risk_engine.sources.quality.finding import Finding
 from risk_engine.types import Bools, Floats
@@ -43,4 +44,4 @@ def runs(flags: Bools, shortest: int = 1) -> list[slice]:
 def when(days: Days) -> str:
     if len(days) == 1:
         return f"on {days[0]}"
-    return f"on {len(days):,} days between {days[0]} and {days[-1]}"
+    return f"on {grouped(len(days))} days between {days[0]} and {days[-1]}"

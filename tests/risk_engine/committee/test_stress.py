@@ -18,7 +18,7 @@ def franc(book, nbp):
 def test_episodes_replay_the_real_rates(franc, nbp):
     rates = nbp.prices["CHF/PLN"]
     periods = ["2008-07-31", "2009-02-18", "2015-01-14", "2015-01-16", "2016-06-23", "2016-06-27"]
-    periods += ["2020-03-06", "2020-03-23", "2022-02-23", "2022-03-07"]
+    periods += ["2020-03-06", "2020-03-23", "2021-09-30", "2022-10-21", "2022-02-23", "2022-03-07"]
     expected = [
         franc.value * (rates[end] / rates[start] - 1)
         for start, end in zip(periods[::2], periods[1::2], strict=True)

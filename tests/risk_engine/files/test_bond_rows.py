@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from risk_engine import ReadOptions, RiskError, read_positions
+from risk_engine import ReadOptions, RiskError, rate_risk, read_positions
 from risk_engine.files.positions import written_out
 
 
@@ -48,3 +48,24 @@ def test_a_missing_coupon_is_asked_for(file):
 def test_what_is_not_modelled_is_refused_by_name(book, row, message):
     with pytest.raises(RiskError, match=message):
         book("id,type,currency,amount,maturity,coupon,price", row)
+
+
+LOANS = """Nazwa;Rodzaj;Waluta;Kwota;Data zawarcia;Zapadalność;Oprocentowanie;Stopa bazowa;Strona
+ON;Lokata;PLN;100 000 000;23.10.2026;27.10.2026;3,65%;;Aktywa
+D;Depozyt;PLN;1 000;;01.07.2027;3,2%;;Pasywa
+K;Kredyt hipoteczny;PLN;5 000;;01.03.2050;6,2%;WIBOR 6M;Aktywa"""
+
+
+def test_deposits_and_loans_with_a_rate_are_no_riskless_cash(file):
+    book = read_positions(file(LOANS))
+    assert [row[::5] for row in terms(book)] == [["bond", 1], ["bond", 12], ["floater", 2]]
+    assert "amortises" in " ".join(book.warnings)
+    bonds = rate_risk(book, as_of="2026-10-26").bonds
+    assert bonds["value"][0] == approx(100_030_000)
+    assert bonds["bpv"][0] == approx(-100_030_000 / 365 * 1e-4)
+    assert bonds["value"][1] < 0 < bonds["duration"][2] < 0.5
+
+
+def test_a_loan_beside_an_exchange_rate_stays_cash(book):
+    held = book("id,currency,amount,maturity,rate", "Loan,EUR,-100,2030-01-15,0.04")
+    assert list(held.table["type"]) == ["cash"]

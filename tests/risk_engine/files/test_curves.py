@@ -142,7 +142,7 @@ def fixings(day=date(2025, 9, 30)):
     return pd.DataFrame(rows, columns=["date", "series", "coupon", "price", "yield"])
 
 
-@pytest.mark.parametrize("way", ["coupon", "yield", "terms", "gzip"])
+@pytest.mark.parametrize("way", ["coupon", "yield", "terms", "wide", "gzip"])
 def test_a_curve_is_fitted_to_bond_prices(way):
     table = fixings()
     prices = table[["date", "series", "price"]]
@@ -150,6 +150,10 @@ def test_a_curve_is_fitted_to_bond_prices(way):
         "coupon": [table.drop(columns="yield")],
         "yield": [table.drop(columns="coupon")],
         "terms": [prices, table[["series", "coupon"]]],
+        "wide": [
+            prices.pivot(index="date", columns="series", values="price"),
+            table[["series", "coupon"]],
+        ],
         "gzip": [Upload("f.csv.gz", gzip.compress(table.to_csv(index=False).encode()))],
     }
     market = load_market(sources[way])

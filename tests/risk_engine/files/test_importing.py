@@ -94,21 +94,21 @@ def test_months_across_are_dated_flows():
 
 
 def test_bonds_never_pass_as_cash():
-    found = read("bonds_without_type.csv")
-    assert rows(found) == [["EUR", 120_000]]
-    assert (
-        "line 3, 4 (“Obligacje skarbowe DS1030”, “Bony"
-        in value_at_risk(found.portfolio).warnings[0]
-    )
+    with pytest.raises(RiskError) as asked:
+        read("bonds_without_type.csv")
+    options = ReadOptions().answering(asked.value.questions[0].key, "1.25")
+    table = read_positions(CASES / "bonds_without_type.csv", options=options).table
+    assert list(table["type"]) == ["cash", "bond", "bond"]
+    assert list(table["coupon"][1:]) == [0.0125, 0]
 
 
 def test_the_title_gives_the_as_of_date_and_own_funds_are_offered():
     found = read("bank_day1.xlsx")
     result = value_at_risk(found.portfolio)
     assert (result.as_of, found.offers.own_funds) == (date(2026, 10, 23), 48_000_000)
-    assert "from the title" in result.warnings[0]
+    assert "the date of bank_day1.xlsx" in result.warnings[0]
     later = value_at_risk(found.portfolio, as_of="2026-10-26")
-    assert "The positions are of 2026-10-23" in later.warnings[0]
+    assert "The positions are dated 2026-10-23" in later.warnings[0]
 
 
 @pytest.mark.parametrize(

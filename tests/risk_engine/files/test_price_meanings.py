@@ -5,7 +5,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from risk_engine.api import market_for
+from risk_engine.api.books import market_for
 from risk_engine.errors import AmbiguityError, RiskError
 from risk_engine.files.options import ReadOptions
 from risk_engine.files.prices import read_prices

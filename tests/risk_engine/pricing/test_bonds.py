@@ -186,3 +186,15 @@ def test_a_backtest_holds_the_bonds_risk_fixed(pack, curves):
     assert list(series["pnl"]) == approx(
         list(made.rates.value * np.expm1(-5 * moves[series.index]))
     )
+
+
+def test_a_reset_on_the_as_of_date_starts_a_new_period(pack):
+    made = pack(f"A,floater,PLN,1e6,2030-03-30,5%,2,100,{AS_OF}")
+    assert made.rates.bpv == approx(-100 * 181 / 365)
+
+
+def test_a_frozen_or_short_curve_is_doubted(book, curves):
+    frozen = curves["PLN"][[1.0]].where(curves["PLN"].index.to_series() < "2025-09-01").ffill()
+    market = Market(curves=curve_rows(frozen, "PLN", "rate"))
+    warnings = value_at_risk(book(HEADINGS, "A,bond,PLN,1,2030-01-15,3%,,,"), market).warnings
+    assert ["ends at 1Y" in warnings[0], "still since 2025-08-29" in warnings[1]] == [True, True]

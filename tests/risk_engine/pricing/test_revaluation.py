@@ -92,7 +92,7 @@ def test_the_spot_grid_agrees_with_exact_pricing(nbp, monkeypatch, shortest_days
     revaluer = value_book(read_positions(table), nbp, Settings()).revaluer
     changes = random.normal(0, 0.02, (20_000, 1))
     quick = revaluer.pnl(changes)
-    monkeypatch.setattr(spot_grid, "_WORTHWHILE_PRICES", np.inf)
+    monkeypatch.setattr(spot_grid, "WORTHWHILE_PRICES", np.inf)
     exact = revaluer.pnl(changes)
     assert 0 < np.abs(quick - exact).max() < 1e-5 * np.ptp(exact)
 

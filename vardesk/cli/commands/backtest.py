@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from risk_engine.api import validate
+from risk_engine.api.books import validate
 from risk_engine.backtest.review import Backtest, review
 from risk_engine.backtest.rolling import rolling_var
 from vardesk import export, formats
@@ -17,7 +17,7 @@ _COMPARED = ("normal", "historical")
 
 
 def register(commands: Any) -> None:
-    parser = commands.add_parser("backtest", help="test past forecasts for a book")
+    parser = commands.add_parser("backtest")
     inputs.add_book_options(parser)
     add_period_options(parser)
     parser.add_argument("--series", metavar="OUT.csv", help="write date,method,var,es,pnl")
@@ -25,7 +25,6 @@ def register(commands: Any) -> None:
 
     parser = commands.add_parser(
         "validate",
-        help="test another system's date,var,pnl series",
         description="Give the series' own --confidence and --horizon, unless the file states them "
         "(default: 0.99 and 1).",
     )

@@ -21,7 +21,6 @@ _STRATEGIES = ("forwards", "options", "collar")
 def register(commands: Any) -> None:
     parser = commands.add_parser(
         "cashflow",
-        help="cash flow at risk, hedge ratios and what to hedge",
         description="Here --confidence is that of cash flow at risk (default: 0.95).",
     )
     inputs.add_book_options(parser, methods=False)

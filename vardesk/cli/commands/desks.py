@@ -23,9 +23,7 @@ _ACTIONS = {
 
 def register(commands: Any) -> None:
     ways = ", ".join(" ".join([action, *words]) for action, words in _ACTIONS.items())
-    parser = commands.add_parser(
-        "desks", help="list, rename, copy, export, import or delete desks", description=f"{ways}."
-    )
+    parser = commands.add_parser("desks", description=f"{ways}.")
     parser.add_argument("action", nargs="?", choices=list(_ACTIONS), default="list")
     parser.add_argument("words", nargs="*", metavar="NAME|FILE")
     parser.add_argument("--yes", action="store_true", help="confirm a deletion")
@@ -36,7 +34,7 @@ def register(commands: Any) -> None:
         ("backup", "copy every desk to a file, even while they are in use", run_backup),
         ("restore", "put a backup in place of every desk; those replaced are kept", run_restore),
     ):
-        parser = commands.add_parser(name, help=meaning, description=f"{meaning.capitalize()}.")
+        parser = commands.add_parser(name, description=f"{meaning.capitalize()}.")
         parser.add_argument("file", type=Path, metavar="FILE")
         parser.set_defaults(run=run)
 

@@ -21,7 +21,7 @@ _ROWS_PRINTED = 20
 
 
 def register(commands: Any) -> None:
-    parser = commands.add_parser("history", help="a desk's daily record", description=__doc__)
+    parser = commands.add_parser("history", description=__doc__)
     add = parser.add_argument
     add("desk", metavar="NAME")
     add("--as-of", type=iso_date, metavar="DATE", help="show that day, as it was recorded")

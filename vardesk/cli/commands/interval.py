@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from risk_engine.api import market_for
+from risk_engine.api.books import market_for
 from risk_engine.errors import RiskError, list_some
 from risk_engine.files.positions import read_positions
 from risk_engine.gbm.book import portfolio_history
@@ -36,7 +36,6 @@ _FILE_NAME = re.compile(r".*(\.(csv|tsv|txt|mst|xlsx?|zip)|[/\\].*)", re.IGNOREC
 def register(commands: Any) -> None:
     parser = commands.add_parser(
         "interval",
-        help="VaR of one price with its confidence interval, or the rolling study of many",
         description="VaR of a long holding under geometric Brownian motion, with its confidence "
         "interval. Defaults: confidence 0.95, one day, 100 returns, level 0.95, 100,000 draws.",
     )

@@ -14,7 +14,6 @@ from vardesk.views import policy as views
 def register(commands: Any) -> None:
     parser = commands.add_parser(
         "policy",
-        help="show or change a desk's policy",
         description="Any flag makes a new version of the policy, for the records to come. Limits "
         "keep the settings that they were set in, unless --limits gives them again.",
     )

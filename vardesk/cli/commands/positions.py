@@ -11,7 +11,6 @@ from vardesk.cli.reading import logged, print_csv, set_up_printing_command
 def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     parser = commands.add_parser(
         "positions",
-        help="print a positions file as it was read",
         description="Print the positions as CSV, and how the file was read on standard error.",
     )
     parser.add_argument(

@@ -16,7 +16,6 @@ from vardesk.views.curves import curve_sources, curves_as_series
 def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     parser = commands.add_parser(
         "prices",
-        help="print price files as they were read",
         description="Print the prices as CSV (date,series,value), and how each file was read on "
         "standard error.",
     )

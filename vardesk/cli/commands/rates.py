@@ -18,7 +18,7 @@ _BONDS_PRINTED = 40
 
 
 def register(commands: Any) -> None:
-    parser = commands.add_parser("rates", help="interest-rate risk of a book", description=__doc__)
+    parser = commands.add_parser("rates", description=__doc__)
     inputs.add_book_options(parser, methods=False)
     inputs.add_limit_option(parser)
     parser.set_defaults(run=run)
@@ -32,7 +32,7 @@ def run(options: argparse.Namespace) -> int:
     uses = tuple(limit_use(limit.in_money(rules), valuation) for limit in of_bpv)
     sources = [curve_source(valuation.market, curve) for curve in risk.curves.values()]
     warnings = [*risk.warnings, *(limits.use_sentence(use) for use in uses if use.status != "ok")]
-    output.print_notes([*sources, *valuation.portfolio.assumptions])
+    output.print_notes(sources)
     output.print_warnings(warnings)
     if options.json:
         outside = risks_outside_var(valuation).to_dict("records")

@@ -12,6 +12,7 @@ from risk_engine.desk.draft import Draft
 from risk_engine.desk.measuring import current_day, positions_digest
 from risk_engine.desk.policy import Policy
 from risk_engine.desk.prices import OwnPrices
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError, list_some
 from risk_engine.files.positions import Import, daily_files, no_positions
 from risk_engine.files.positions.daily_files import DailyBooks, File
@@ -31,7 +32,6 @@ from vardesk.views.limits import breach_sentences, use_sentence
 def register(commands: Any) -> None:
     parser = commands.add_parser(
         "record",
-        help="add a day to a desk's record",
         description="A desk's first record takes its policy from the flags; later ones follow the "
         "policy. The day is --as-of, else the date in the file or in its name, else the latest "
         "rates' day if they are current. A folder, or a file of snapshots, fills in the past.",
@@ -285,4 +285,6 @@ def _print(
 
 def _refusal(refusals: dict[str, RiskError]) -> RiskError:
     lines = [f"{name}: {with_ways_to_settle(refusal)}" for name, refusal in refusals.items()]
-    return RiskError("\n".join([f"Not recorded: {len(lines):,} of the files or days.", *lines]))
+    return RiskError(
+        "\n".join([f"Not recorded: {grouped(len(lines))} of the files or days.", *lines])
+    )

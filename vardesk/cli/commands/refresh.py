@@ -15,7 +15,6 @@ from vardesk.cli import output
 def register(commands: Any) -> None:
     parser = commands.add_parser(
         "refresh",
-        help="fetch the latest NBP and ECB rates, yield curves or policy rates",
         description="Fetch the rates published since the last date held, and keep them in your "
         "cache folder, or in $VARDESK_CACHE. A failure keeps the last good rates and exits with 2.",
     )

@@ -1,53 +1,78 @@
 """`vardesk report` writes the committee's report; `vardesk workspace` saves its inputs."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from risk_engine.committee.pack import Pack
-from risk_engine.desk.standing import Standing
+from risk_engine.desk.report_choices import SECTIONS, ReportChoices
 from risk_engine.errors import RiskError
-from risk_engine.store.recording import current_history
+from risk_engine.inputs.workspace import Workspace
 from risk_engine.store.workspace_file import fingerprint, workspace_bytes
 from vardesk.cli import desks, documents, inputs, output
-from vardesk.cli.options import date_or_year_end
+from vardesk.cli.options import date_or_year_end, iso_date
+from vardesk.report.brief import Brief
 from vardesk.views.cash_flows import band_breaches
 from vardesk.views.limits import use_sentence
 
 
 def register(commands: Any) -> None:
     for name, meaning, out, run in (
-        ("report", "write the risk committee's report", "FILE.pdf|.html|.xlsx", run_report),
+        ("report", "write the risk committee's report", "FILE.pdf|.pptx|.html|.xlsx", run_report),
         ("workspace", "save positions, limits, settings and prices", "FILE.vardesk", run_workspace),
     ):
-        parser = commands.add_parser(name, help=meaning)
+        parser = commands.add_parser(name, description=f"{meaning.capitalize()}.")
         parser.add_argument("--out", required=True, type=Path, metavar=out)
         inputs.add_book_options(parser, optional=name == "report")
         if name == "report":
             meaning = "report a recorded day, in place of POSITIONS: --as-of, or else the latest"
             parser.add_argument("--desk", metavar="NAME", help=meaning)
             desks.add_owner_option(parser)
+            _add_choices(parser)
         inputs.add_committee_options(parser)
         meaning = "the end of cash flow at risk (default: in twelve months)"
         parser.add_argument("--until", type=date_or_year_end, metavar="DATE|year-end", help=meaning)
         parser.set_defaults(run=run)
 
 
+def _add_choices(parser: argparse.ArgumentParser) -> None:
+    desks.add_organisation_options(parser)
+    meaning = "cover the period since this date, such as the last meeting's"
+    parser.add_argument("--since", type=iso_date, metavar="DATE", help=meaning)
+    for flag, meaning in (
+        ("with", "add a section"),
+        ("without", f"leave out one of {', '.join(SECTIONS)}"),
+    ):
+        parser.add_argument(
+            f"--{flag}",
+            dest=f"{flag}_sections",
+            action="append",
+            default=[],
+            choices=list(SECTIONS),
+            metavar="SECTION",
+            help=f"{meaning} (repeatable)",
+        )
+
+
 def run_report(options: argparse.Namespace) -> int:
     from vardesk.report.content import compose
-    from vardesk.report.render import FORMATS, render
+    from vardesk.report.render import render, suffix_of
 
-    suffix = options.out.suffix.lower()
-    if suffix not in FORMATS:
-        raise RiskError(
-            f"--out must end in {', '.join(FORMATS)}, which {options.out.name} does not."
-        )
+    suffix = suffix_of(options.out)
     inputs.refuse_overwriting(options.out, options)
     if bool(options.desk) == bool(options.positions):
         raise RiskError("Give either POSITIONS, or --desk NAME for a day that is recorded.")
-    pack, standing = _of_desk(options) if options.desk else (_of_files(options), None)
-    workspace = pack.workspace
-    report = compose(pack, workspace.comment, standing)
+    brief = _of_desk(options) if options.desk else _of_files(options)
+    switched = dict(brief.choices.switched) | dict.fromkeys(options.with_sections, True)
+    switched |= dict.fromkeys(options.without_sections, False)
+    brief = replace(
+        brief,
+        organisation=options.organisation or brief.organisation,
+        kind=options.kind or brief.kind,
+        choices=ReportChoices(options.since, tuple(switched.items())),
+    )
+    pack, workspace, report = brief.pack, brief.pack.workspace, compose(brief)
     options.out.write_bytes(render(report, suffix))
     warnings = [*report.warnings, *(use_sentence(use) for use in pack.limits if use.status != "ok")]
     warnings += band_breaches(pack.outside_bands)
@@ -61,17 +86,21 @@ def run_report(options: argparse.Namespace) -> int:
     return output.LIMIT_BREACHED if pack.breached else 0
 
 
-def _of_files(options: argparse.Namespace) -> Pack:
-    return Pack(inputs.workspace_from(options), output.progress_printer(), options.methods or ())
+def _brief(workspace: Workspace, options: argparse.Namespace) -> Brief:
+    return Brief(
+        Pack(workspace, output.progress_printer(), options.methods or ()), workspace.comment
+    )
 
 
-def _of_desk(options: argparse.Namespace) -> tuple[Pack, Standing]:
+def _of_files(options: argparse.Namespace) -> Brief:
+    return _brief(inputs.workspace_from(options), options)
+
+
+def _of_desk(options: argparse.Namespace) -> Brief:
     desk = desks.desks_from(options).named(options.desk)
     record = desk.record(options.as_of)
     workspace = inputs.with_flags(desk.inputs(record), options, saved=True)
-    pack = Pack(workspace, output.progress_printer(), options.methods or ())
-    history = current_history(desk)
-    return pack, Standing(desk.name, record.policy, history, pack.valuation, desk.inputs)
+    return _brief(workspace, options).of_desk(desk, record)
 
 
 def run_workspace(options: argparse.Namespace) -> int:

@@ -14,11 +14,12 @@ from vardesk import formats
 from vardesk.cli import documents, inputs, output
 from vardesk.views import limits, var
 from vardesk.views.cash_flows import band_breaches
+from vardesk.views.curves import curve_source
 from vardesk.views.options import outside_var_table
 
 
 def register(commands: Any) -> None:
-    parser = commands.add_parser("var", help="VaR and ES of a book", description=__doc__)
+    parser = commands.add_parser("var", description=__doc__)
     inputs.add_book_options(parser)
     inputs.add_limit_option(parser)
     parser.add_argument(
@@ -40,6 +41,10 @@ def run(options: argparse.Namespace) -> int:
     warnings = [*comparison.warnings, *limit_warnings(pack.limits)]
     warnings += [limits.use_sentence(use) for use in pack.limits if use.status != "ok"]
     warnings += band_breaches(pack.outside_bands)
+    if pack.has_bonds:
+        output.print_notes(
+            curve_source(pack.valuation.market, c) for c in pack.rates.curves.values()
+        )
     output.print_warnings(warnings)
     if old := var.age_note(pack.valuation, date.today()):
         print(f"note: {old}. `vardesk refresh` fetches NBP and ECB rates.", file=sys.stderr)

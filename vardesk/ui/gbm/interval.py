@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from risk_engine.digits import grouped
 from risk_engine.gbm.history import PriceHistory
 from risk_engine.gbm.interval import VarInterval, var_interval
 from risk_engine.gbm.parameters import GbmParameters
@@ -61,6 +62,13 @@ def settings_controls(desk: Desk, study: bool, dated: bool = True) -> IntervalSe
         gate=gate,
         min_forecasts=min_forecasts,
     )
+
+
+def load_example() -> None:
+    chosen = {"view": "VaR and its interval", "source": "typed", "interval": "simulated"}
+    figures = {"mu": 16.1, "sigma": 25.85, "confidence": 95.0, "level": 95.0}
+    for name, value in (chosen | figures | {"horizon": 1, "window": 100}).items():
+        st.session_state[f"gbm.{name}"] = value
 
 
 def interval_view(desk: Desk) -> None:
@@ -132,7 +140,7 @@ def _cards(result: VarInterval, currency: str) -> None:
         show.figure(
             "Width over VaR",
             formats.percent(result.relative_width),
-            f"from {settings.window:,} returns",
+            f"from {grouped(settings.window)} returns",
             "The upper bound less the lower, as a share of VaR.",
         )
     with model:

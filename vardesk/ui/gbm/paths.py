@@ -4,6 +4,7 @@ from collections.abc import Hashable
 
 import streamlit as st
 
+from risk_engine.digits import grouped
 from risk_engine.gbm.history import PriceHistory
 from risk_engine.gbm.parameters import StepParameters
 from risk_engine.gbm.paths import PathSimulation, simulate_paths
@@ -23,6 +24,13 @@ _USUAL_HORIZONS = {"week": (1, 6, 13, 26, 52, 104, 260), "day": (1, 5, 10, 20, 6
 _OPENING_HORIZON = {"week": 52, "day": 60}
 # Tymiński's weekly example for WIG20 in percent, and about the same by day.
 _OPENING_PARAMETERS = {"week": (0.2, 3.1), "day": (0.04, 1.4)}
+
+
+def load_example() -> None:
+    mu, sigma = _OPENING_PARAMETERS["week"]
+    st.session_state.update({"gbm.source": "typed", "gbm.value": 1_000.0, "paths.step": "week"})
+    figures = {"mu.week": mu, "sigma.week": sigma, "horizon.week": 52, "confidence": 95.0}
+    st.session_state.update({f"paths.{name}": value for name, value in figures.items()})
 
 
 def paths_view(desk: Desk) -> None:
@@ -130,7 +138,7 @@ def _cards(result: PathSimulation, confidence: float, currency: str) -> None:
         show.figure(
             "Simulation error",
             f"± {formats.short_money(row['simulation_error'], currency)}",
-            f"from {settings.paths:,} paths",
+            f"from {grouped(settings.paths)} paths",
             "One standard error: how much VaR varies from seed to seed. Four times the paths "
             "halve it.",
         )
@@ -139,7 +147,9 @@ def _cards(result: PathSimulation, confidence: float, currency: str) -> None:
         show.figure(
             "Estimation error",
             error if result.history else "Not known",
-            f"from {settings.window:,} returns" if result.history else "parameters are typed",
+            f"from {grouped(settings.window)} returns"
+            if result.history
+            else "parameters are typed",
             "One standard error: how much VaR varies from one history to another of the same "
             "length. More paths do not shrink it.",
         )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError
 from risk_engine.gbm.study import InstrumentStudy, IntervalStudy, Score, interval_study
 from risk_engine.inputs.market import Market
@@ -80,7 +81,7 @@ def _instrument_cards(instrument: InstrumentStudy, study: IntervalStudy) -> None
             show.figure(
                 f"Kupiec's test, {label.lower()}",
                 _verdict(score, study.settings.alpha),
-                f"{score.exceptions:,} exceptions in {score.forecasts:,} "
+                f"{grouped(score.exceptions)} exceptions in {grouped(score.forecasts)} "
                 f"({formats.percent(score.rate, 2)}), p-value {formats.number(score.p_value, 3)}",
                 views.KUPIEC,
             )
@@ -100,8 +101,8 @@ def _total_cards(study: IntervalStudy) -> None:
     with kept:
         show.figure(
             "Instruments kept",
-            f"{len(study.kept):,} of {len(study.instruments) + len(study.refused):,}",
-            f"{study.settings.min_forecasts:,} forecasts or more",
+            f"{grouped(len(study.kept))} of {grouped(len(study.instruments) + len(study.refused))}",
+            f"{grouped(study.settings.min_forecasts)} forecasts or more",
             "The others are listed in the summary, but count in no total.",
         )
     for card, label, totals in (
@@ -111,7 +112,7 @@ def _total_cards(study: IntervalStudy) -> None:
         with card:
             show.figure(
                 f"Pass Kupiec, {label.lower()}",
-                f"{totals.passing:,} of {totals.instruments:,} "
+                f"{grouped(totals.passing)} of {grouped(totals.instruments)} "
                 f"({formats.percent(totals.passing_share, 0)})",
                 f"exception rate {formats.percent(totals.rate, 2)}",
                 views.KUPIEC,

@@ -5,6 +5,7 @@ from datetime import date
 
 import streamlit as st
 
+from risk_engine.digits import grouped
 from risk_engine.errors import RiskError, list_some
 from risk_engine.files.options import ReadOptions
 from risk_engine.files.positions import Import, import_positions
@@ -114,6 +115,6 @@ def _offer(desk: Desk, books: dict[date, Portfolio], unread: Mapping[str, RiskEr
 
 def _refusals(title: str, refusals: Mapping[str, RiskError]) -> None:
     if refusals:
-        show.message("error", f"{title}: {len(refusals):,} of the files or days.")
+        show.message("error", f"{title}: {grouped(len(refusals))} of the files or days.")
         columns = {"File or day": (refusals, None), "Why": (map(str, refusals.values()), None)}
         show.table(table_of("", columns))

@@ -3,9 +3,10 @@
 import streamlit as st
 
 from risk_engine.desk.history import PNL_KINDS, Event
+from risk_engine.digits import grouped
 from vardesk.charts import history as charts
 from vardesk.charts.backtest import traffic_light_chart, var_against_loss_chart
-from vardesk.ui.shell import show, state
+from vardesk.ui.shell import details, show, state
 from vardesk.ui.shell.desk import Desk
 from vardesk.views import backtest
 from vardesk.views import history as views
@@ -23,7 +24,7 @@ def over_time(desk: Desk) -> None:
     for chart in drawn[2:]:
         show.chart(chart)
     table = state.cached(("records", history), lambda: views.records_table(history))
-    show.table(table, workbook="records")
+    show.table(table, workbook="records", most=250)
 
 
 def backtests(desk: Desk) -> None:
@@ -38,7 +39,7 @@ def backtests(desk: Desk) -> None:
     result = tested.results[0]
     show.bullets([result.assessment.verdict, tested.basis])
     show.warnings(tested.warnings)
-    show.chart(var_against_loss_chart(tested))
+    details.exceptions_chart(var_against_loss_chart(tested), tested, desk, "history.chart")
     if len(result.light_history) > 1:
         show.chart(traffic_light_chart(tested, result))
     if result.exceptions:
@@ -51,7 +52,9 @@ def log(desk: Desk) -> None:
         show.message("success", "There has been no breach and no exception.")
         return
     if unexplained := sum(not event.explanation for event in events):
-        show.message("warning", f"Not explained yet: {unexplained:,} of {len(events):,}.")
+        show.message(
+            "warning", f"Not explained yet: {grouped(unexplained)} of {grouped(len(events))}."
+        )
     names = {
         f"{event.as_of}, {views.event_name(event)}": event
         for event in sorted(events, key=lambda event: bool(event.explanation))

@@ -5,6 +5,7 @@ from datetime import date
 import pandas as pd
 import streamlit as st
 
+from risk_engine.digits import grouped
 from risk_engine.errors import list_some
 from risk_engine.inputs.market import Market
 from risk_engine.sources.quality import KINDS
@@ -66,7 +67,7 @@ def _verdict(reviewed: Review, is_dated: bool) -> None:
     if len(late := used.index[used["count"] == 0]):
         show.message("warning", f"There is no price by {reviewed.as_of} for {list_some(late)}.")
     if len(old := used[used["old"]]):
-        ages = list_some((f"{name} ({age:,.0f} days)" for name, age in old["age"].items()), 3)
+        ages = list_some((f"{name} ({grouped(age)} days)" for name, age in old["age"].items()), 3)
         day = f"the as-of date, {reviewed.as_of}" if is_dated else "today"
         show.message("warning", f"Prices are old for {day}: {ages}. Refresh, or add newer ones.")
     doubts = [found for found in reviewed.found if found.series in reviewed.used]

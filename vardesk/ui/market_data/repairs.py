@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from risk_engine.digits import grouped
 from risk_engine.inputs.market import Market
 from risk_engine.inputs.repairs import Repair
 from risk_engine.sources.quality import KINDS, Finding
@@ -30,7 +31,9 @@ def offer(market: Market, found: Sequence[Finding]) -> None:
             with show.section():
                 _make(market, repair)
     if len(offered) > _MOST_OFFERED:
-        show.caption(f"{len(offered) - _MOST_OFFERED:,} more repairs follow once these are made.")
+        show.caption(
+            f"{grouped(len(offered) - _MOST_OFFERED)} more repairs follow once these are made."
+        )
 
 
 def by_hand(market: Market) -> None:

@@ -72,7 +72,7 @@ def _contract(underlying: str, spot: float) -> Contract:
             step=1e5,
             format="%.0f",
         ),
-        spot=number("Spot", f"spot.{spot}", spot, "Today's price of one unit.", **price),
+        spot=(number("Spot", f"spot.{spot}", spot, "Today's price of one unit.", **price)),
         strike=number(
             "Strike",
             f"strike.{spot}",

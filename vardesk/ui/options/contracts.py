@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
+import streamlit as st
+
 from risk_engine.measures.var import compare
 from risk_engine.pricing import sensitivities
 from risk_engine.pricing.valuation import Valuation
 from vardesk.charts.options import heat_map, profile_chart
-from vardesk.charts.var import methods_chart
-from vardesk.ui.shell import controls, show
+from vardesk.ui.shell import controls, show, state, visit
 from vardesk.ui.shell.desk import Desk
 from vardesk.views import options as views
 
@@ -50,6 +51,12 @@ def of_book(desk: Desk) -> None:
     show.views({**RISK_VIEWS, "Greeks": _greeks}, "options.view", Subject(valuation, desk))
 
 
+def load_example() -> None:
+    visit.open_example("straddle")
+    state.change_settings(horizon=10)
+    st.session_state.update({"options.subject": "The loaded book", "options.view": "P&L and VaR"})
+
+
 def _greeks(subject: Subject) -> None:
     valuation = subject.valuation
     show.table(views.greeks_by_underlying(valuation))
@@ -62,18 +69,19 @@ def _greeks(subject: Subject) -> None:
 def _methods(subject: Subject) -> None:
     valuation = subject.valuation
     names = list(dict.fromkeys([*views.OPTION_METHODS, valuation.settings.method]))
-    comparison = subject.cached(
-        "approximations", lambda: compare(valuation, names, subject.desk.progress)
-    )
-    show.table(views.approximations_table(comparison))
-    show.warnings((w for w in comparison.warnings if w not in valuation.warnings), in_full=5)
-    show.chart(methods_chart(comparison))
+    with subject.desk.when_ready("the methods"):
+        comparison = subject.cached(
+            "approximations", lambda: compare(valuation, names, subject.desk.progress)
+        )
+        show.table(views.approximations_table(comparison))
+        show.warnings(w for w in comparison.warnings if w not in valuation.warnings)
 
 
 def _profile(subject: Subject) -> None:
     name, valuation = subject.underlying(), subject.valuation
     profile = subject.cached(("profile", name), lambda: sensitivities.spot_profile(valuation, name))
     show.chart(profile_chart(profile, valuation.settings))
+    _methods(subject)
 
 
 def _heat_map(subject: Subject) -> None:
@@ -83,7 +91,6 @@ def _heat_map(subject: Subject) -> None:
 
 
 RISK_VIEWS = {
-    "VaR by method": _methods,
-    "P&L against spot": _profile,
+    "P&L and VaR": _profile,
     "Spot and volatility": _heat_map,
 }

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from risk_engine.digits import grouped
 from risk_engine.errors import LINES_A_PART, BadRowsError, Problem, RiskError
 from risk_engine.files.cells.dates import readings
 from risk_engine.files.cells.numbers import EITHER, spell
@@ -48,6 +49,7 @@ _COLUMNS = {
     "frequency": ("Frequency", "Coupons a year. Left empty: 1."),
     "price": ("Price", "A bond's clean price per 100. Left empty: from the curve."),
     "reset": ("Reset", "A floater's next one. Left empty: its next coupon date."),
+    "start": ("Start", "The day from which interest accrues, if the first period is short."),
     "date": ("Snapshot", "The date on which the position was held."),
 }
 
@@ -72,8 +74,8 @@ def edit(base: str) -> None:
         first = replace(portfolio, table=portfolio.table.head(MOST_ROWS_EDITED))
         st.dataframe(as_grid(first), column_config=config, hide_index=True)
         show.caption(
-            f"The first {MOST_ROWS_EDITED:,} rows. To change a book of this size, edit its file "
-            "and upload it again."
+            f"The first {grouped(MOST_ROWS_EDITED)} rows. To change a book of this size, edit its "
+            "file and upload it again."
         )
         return
     editor = _editor(portfolio, base)

@@ -52,9 +52,11 @@ def optional_date(label: str, key: str, help: str, width: Any = 150) -> date | N
     )
 
 
-def methods(key: str, headline: str) -> tuple[str, ...]:
+def methods(
+    key: str, headline: str, usual: Sequence[str] = ("normal", "historical")
+) -> tuple[str, ...]:
     """The headline method, and others to set beside it."""
-    st.session_state.setdefault(key, ["normal", "historical"])
+    st.session_state.setdefault(key, list(usual))
     others = st.multiselect(
         "Compare with",
         list(METHODS),

@@ -1,6 +1,7 @@
 """What a page is handed: this session's inputs, and results cached on them."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -17,9 +18,9 @@ from risk_engine.inputs.portfolio import Portfolio
 from risk_engine.settings import Settings
 from risk_engine.store.desks import DeletedError
 from risk_engine.store.recording import add_known_pnl
-from risk_engine.types import Progress
 from vardesk.ui.shell import show, state, typed_rates, visit
 from vardesk.ui.shell.header import guarded
+from vardesk.ui.shell.pacing import Pacer
 from vardesk.views.var import age_note, inputs_line
 
 T = TypeVar("T")
@@ -31,13 +32,19 @@ class Desk:
     portfolio: Portfolio
     market: Market
     settings: Settings
-    progress: Progress
+    progress: Pacer
 
     def cached(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Compute once for these positions, prices and settings."""
         inputs = self.portfolio.digest, self.market.digest, self.settings
         draws = self.settings.paths * (len(self.portfolio.symbols) + _USUAL_CURRENCIES)
         return state.cached((inputs, key), compute, max(1, draws / _DRAWS_A_WEIGHT))
+
+    @contextmanager
+    def when_ready(self, what: str) -> Iterator[None]:
+        """A slow part of the page. A refusal takes its place, and the rest goes on."""
+        with self.progress.when_ready(what), show.section():
+            yield
 
     @cached_property
     def pack(self) -> Pack:

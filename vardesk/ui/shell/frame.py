@@ -17,26 +17,36 @@ from risk_engine.types import Progress
 from vardesk import example_year
 from vardesk.ui.shell import header, recording, show, sidebar, state, typed_rates, visit
 from vardesk.ui.shell.desk import Desk
+from vardesk.ui.shell.pacing import Pacer
 
 _HERE = Path(__file__).parent
-PAGES = {
-    "app.py": ("Overview", "dashboard"),
-    "pages/history.py": ("History", "history"),
-    "pages/desks.py": ("Desks and policy", "folder_managed"),
-    "pages/portfolio.py": ("Portfolio", "table_view"),
-    "pages/market_data.py": ("Market data", "database"),
-    "pages/currency_var.py": ("Currency VaR", "currency_exchange"),
-    "pages/cash_flows.py": ("Cash flows", "payments"),
-    "pages/rates.py": ("Interest rates", "percent"),
-    "pages/options.py": ("Forwards and options", "function"),
-    "pages/intervals.py": ("Confidence intervals", "straighten"),
-    "pages/monte_carlo.py": ("Multi-period Monte Carlo", "stacked_line_chart"),
-    "pages/backtesting.py": ("Backtesting", "fact_check"),
-    "pages/what_if.py": ("What-if and changes", "swap_horiz"),
-    "pages/stress.py": ("Stress", "thunderstorm"),
-    "pages/limits.py": ("Limits and capital", "account_balance"),
-    "pages/report.py": ("Report and workspace", "description"),
+GROUPS = {
+    "": {"app.py": ("Overview", "dashboard")},
+    "Data": {
+        "pages/portfolio.py": ("Portfolio", "table_view"),
+        "pages/market_data.py": ("Market data", "database"),
+        "pages/desks.py": ("Desks and policy", "folder_managed"),
+    },
+    "Risk": {
+        "pages/currency_var.py": ("Currency VaR", "currency_exchange"),
+        "pages/cash_flows.py": ("Cash flows", "payments"),
+        "pages/rates.py": ("Interest rates", "percent"),
+        "pages/options.py": ("Forwards and options", "function"),
+        "pages/stress.py": ("Stress", "thunderstorm"),
+        "pages/what_if.py": ("What-if and changes", "swap_horiz"),
+    },
+    "Control": {
+        "pages/limits.py": ("Limits and capital", "account_balance"),
+        "pages/backtesting.py": ("Backtesting", "fact_check"),
+        "pages/history.py": ("History", "history"),
+    },
+    "Report": {"pages/report.py": ("Report and workspace", "description")},
+    "The papers' studies": {
+        "pages/intervals.py": ("Confidence intervals", "straighten"),
+        "pages/monte_carlo.py": ("Multi-period Monte Carlo", "stacked_line_chart"),
+    },
 }
+PAGES = {script: page for group in GROUPS.values() for script, page in group.items()}
 
 
 @contextmanager
@@ -48,14 +58,15 @@ def page(title: str, own_settings: bool = False) -> Iterator[Desk]:
     visit.begin()
     portfolio, market = state.portfolio(), state.market()
     with st.sidebar:
-        header.memory_note()
         _navigation()
         settings = sidebar.settings(market, measuring=not own_settings)
     _top(title)
     try:
         with show.progress() as progress:
             _build_example(progress)
-            yield Desk(portfolio, market, settings, progress)
+            pacer = Pacer(progress)
+            yield Desk(portfolio, market, settings, pacer)
+            pacer.finish()
     except RiskError as failure:
         if len(portfolio):
             show.error(failure)
@@ -79,6 +90,7 @@ def _top(title: str) -> None:
             recording.button()
     # Always one element, so that a notice that comes or goes does not reset the widgets below.
     with st.container(gap="xsmall"), show.section():
+        header.memory_note()
         header.notices()
         recording.question()
         header.exploring()
@@ -96,9 +108,12 @@ def link(script: str, label: str, icon: str) -> None:
 
 
 def _navigation() -> None:
-    with st.container(gap="xsmall"):
-        for script, (title, icon) in PAGES.items():
-            link(script, title, icon)
+    with st.container(gap=None, key="navigation"):
+        for group, pages in GROUPS.items():
+            if group:
+                st.caption(group)
+            for script, (title, icon) in pages.items():
+                link(script, title, icon)
 
 
 def _offer_a_way_on(failure: RiskError) -> None:

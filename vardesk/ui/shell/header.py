@@ -79,7 +79,7 @@ def _saving() -> None:
         show.message("error", f"Your last change is held in this tab only. {work.failure}")
     elif work.unsaved:
         _conflict(work)
-    elif news := [part for part in theirs if part not in ("settings", "cash_flows")]:
+    elif news := [part for part in theirs if part not in ("settings", "cash_flows", "report")]:
         with st.container(horizontal=True, vertical_alignment="center"):
             sentence = f"Another tab or a scheduled job has changed this desk's {_listed(news)}."
             st.markdown(f":orange[:material/sync_problem: {sentence}]", width="content")

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
+from risk_engine.digits import grouped
 from risk_engine.errors import AmbiguityError, BadRowsError, Question, RiskError, list_some
 from risk_engine.files.cells.currencies import CODES
 from risk_engine.files.cells.text import fold
@@ -260,7 +261,7 @@ def _notes(log: Log) -> None:
         for note, names in files.items()
     ]
     if len(lines) > _NOTES_SHOWN:
-        lines[_NOTES_SHOWN:] = [f"And {len(lines) - _NOTES_SHOWN:,} more notes."]
+        lines[_NOTES_SHOWN:] = [f"And {grouped(len(lines) - _NOTES_SHOWN)} more notes."]
     if lines:
         st.markdown("\n".join(f"- {show.plain(line)}" for line in lines))
 

@@ -60,7 +60,7 @@ def record(
     st.session_state.pop(_ASKED, None)
     if day is None:
         raise RiskError("There are no prices to record a day on. Add some under Market data.")
-    if {*work.unsaved, *work.changed_elsewhere()} - {"settings", "sources", "cash_flows"}:
+    if {*work.unsaved, *work.changed_elsewhere()} - {"settings", "sources", "cash_flows", "report"}:
         raise RiskError(
             "Nothing was recorded: this tab and the saved desk differ. Settle that first."
         )

@@ -2,6 +2,7 @@
 
 import mimetypes
 import re
+import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,16 +13,19 @@ import streamlit as st
 
 from risk_engine.errors import BadRowsError, Problem, RiskError
 from risk_engine.types import Progress
-from vardesk import export
+from vardesk import export, formats
 from vardesk.charts.base import CHART_CONFIG, Chart
-from vardesk.tables import DECIMALS, Card, Kind, Table
+from vardesk.status import Status, unmark
+from vardesk.tables import Card, Table
 from vardesk.ui.shell.controls import kept
+from vardesk.views.warnings import by_gravity
 
 T = TypeVar("T")
 # Inside a number, a date or a word, a point or a hyphen means nothing to Markdown.
 _PUNCTUATION = re.compile(r"([!#$&()*+:<=>@\[-`{-~]|\.(?!\d)|(?<!\w)-|-(?!\w))")
 _QUIET_SECONDS = 0.3
-_STATIC_ROWS = 16
+_STATIC_ROWS, _MOST_CELLS_STYLED = 16, 4_000
+_FOLDED_LINE = 125
 
 
 def plain(text: str) -> str:
@@ -41,13 +45,21 @@ def heading(title: str) -> None:
     st.subheader(plain(title), anchor=False)
 
 
-def figure(label: str, value: str, detail: str = "", help: str = "", alert: bool = False) -> None:
+def marked(status: Status | None, words: str) -> str:
+    """Markdown for users' text with a status's icon and colour."""
+    return f":{status.colour}[:material/{status.icon}: {plain(words)}]" if status else plain(words)
+
+
+def figure(
+    label: str, value: str, detail: str = "", help: str = "", status: Status | None = None
+) -> None:
     """One number on a card, with a line under it."""
+    icon = f":material/{status.icon}: " if status else ""
     st.metric(
         plain(label),
         plain(value),
-        delta=plain(detail) or None,
-        delta_color="red" if alert else "off",
+        delta=icon + plain(detail) or None,
+        delta_color=status.colour if status else "off",  # type: ignore[arg-type]
         delta_arrow="off",
         help=plain(help) or None,
         border=True,
@@ -65,26 +77,43 @@ def bullets(sentences: Iterable[str]) -> None:
     st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))
 
 
-def chart(drawn: Chart) -> None:
+def chart(drawn: Chart, key: str = "", captioned: bool = True) -> list[str] | None:
+    """With a `key` its marks can be clicked, and the `customdata` of one is given, once."""
+    clicks = st.session_state.get(f"{key}.clicks", 0)
+    clickable: dict[str, Any] = {"key": f"{key}.{clicks}", "on_select": "rerun"} if key else {}
+    points = st.session_state.get(f"{key}.{clicks}", {}).get("selection", {}).get("points", [])
+    if points:  # a new key is the only way to clear a selection
+        st.session_state[f"{key}.clicks"], clickable["key"] = clicks + 1, f"{key}.{clicks + 1}"
     with st.container(gap="xxsmall"):
-        heading(drawn.title)
-        st.plotly_chart(drawn.figure, config=CHART_CONFIG, alt=drawn.sentence)
-        caption(drawn.sentence)
+        if drawn.title:
+            meaning = None if captioned else plain(drawn.sentence)
+            st.subheader(plain(drawn.title), anchor=False, help=meaning)
+        st.plotly_chart(
+            drawn.figure,
+            config=CHART_CONFIG,
+            alt=drawn.sentence,
+            selection_mode="points",
+            **clickable,
+        )
+        if captioned:
+            caption(drawn.sentence)
+    return next((list(p["customdata"]) for p in points if p.get("customdata")), None)
 
 
-def table(shown: Table, workbook: str = "") -> None:
+def table(shown: Table, workbook: str = "", most: int | None = None) -> None:
     """A short table is set in full, a long one scrolls. `workbook` names an xlsx to offer."""
+    cut = shown.head(most) if most else shown
     with st.container(gap="xsmall"):
-        if shown.title:
-            heading(shown.title)
-        if len(shown.frame) <= _STATIC_ROWS:
-            _static_table(shown)
+        if cut.title:
+            heading(cut.title)
+        if len(cut.frame) <= _STATIC_ROWS:
+            _static_table(cut)
         else:
-            _grid(shown)
-        if shown.note:
-            caption(shown.note)
+            _grid(cut)
+        if cut.note:
+            caption(cut.note)
         if workbook:
-            meaning = "This table as an xlsx file, with every digit."
+            meaning = "This table as an xlsx file, with every row and digit."
             download(
                 "Download as a workbook", lambda: export.to_xlsx(shown), f"{workbook}.xlsx", meaning
             )
@@ -106,32 +135,37 @@ def download(label: str, make: Callable[[], bytes | str], file_name: str, help: 
 
 def _static_table(shown: Table) -> None:
     cells = shown.as_text()
+
+    def cell(text: str, column: str = "") -> str:
+        status, words = unmark(text) if column in shown.statuses else (None, text)
+        return marked(status, " ".join(words.splitlines()))
+
     marks = ["--:" if name in shown.kinds else ":--" for name in cells]
-    rows = [[_table_cell(str(name)) for name in cells], marks]
-    rows += [[_table_cell(cell) for cell in row] for row in cells.itertuples(index=False)]
+    rows = [[cell(str(name)) for name in cells], marks]
+    rows += [list(map(cell, row, cells.columns)) for row in cells.itertuples(index=False)]
     st.markdown("\n".join(f"| {' | '.join(row)} |" for row in rows))
 
 
-def _table_cell(cell: str) -> str:
-    return plain(" ".join(cell.splitlines()))
-
-
 def _grid(shown: Table) -> None:
+    """The grid's own formats group digits only with commas, and a styled one is slow to send."""
+    if shown.frame.size <= _MOST_CELLS_STYLED:
+        styled = shown.frame.style.format({n: shown.writer(n) for n in shown.kinds}, na_rep="–")
+        inks = {status.sign: f"color: {status.ink}" for status in Status}
+        styled = styled.map(lambda cell: inks.get(str(cell)[:1]), subset=list(shown.statuses))
+        st.dataframe(styled, hide_index=True, placeholder="–")
+        return
     frame = shown.frame.assign(
         **{name: shown.frame[name] * 100 for name, kind in shown.kinds.items() if kind == "percent"}
     )
-    columns = {name: _column(kind) for name, kind in shown.kinds.items()}
+    columns = {name: _column(shown, name) for name in shown.kinds}
     st.dataframe(frame, column_config=columns, hide_index=True, placeholder="–")
 
 
-def _column(kind: Kind) -> Any:
-    if kind == "date":
+def _column(shown: Table, name: str) -> Any:
+    if (kind := shown.kinds[name]) == "date":
         return st.column_config.DateColumn(format="YYYY-MM-DD")
-    if kind == "quote":
-        return st.column_config.NumberColumn(format="%.5g")
-    return st.column_config.NumberColumn(
-        format=f"%,.{DECIMALS[kind]}f" + ("%%" if kind == "percent" else "")
-    )
+    form = "%.5g" if kind == "quote" else f"%.{shown.decimals(name)}f"
+    return st.column_config.NumberColumn(format=form + "%%" * (kind == "percent"))
 
 
 def message(kind: Literal["info", "success", "warning", "error"], sentence: str) -> None:
@@ -140,13 +174,14 @@ def message(kind: Literal["info", "success", "warning", "error"], sentence: str)
     getattr(st, kind)(plain(sentence), icon=f":material/{icon}:")
 
 
-def warnings(sentences: Iterable[str], in_full: int = 2) -> None:
-    """The first warnings in full; any more behind their count."""
-    unique = list(dict.fromkeys(sentences))
-    for sentence in unique[:in_full]:
-        message("warning", sentence)
-    if rest := unique[in_full:]:
-        notes(rest, f"{len(rest)} more {'warning' if len(rest) == 1 else 'warnings'}", "warning")
+def warnings(sentences: Iterable[str]) -> None:
+    """Those that change a figure's meaning stay open. The rest fold into one line."""
+    open_, folded = by_gravity(sentences)
+    if open_:
+        message("warning", "\n".join(open_))
+    if folded:
+        gravest = textwrap.shorten(folded[0], _FOLDED_LINE, placeholder="…")
+        notes(folded, f"{formats.count(len(folded), 'warning')}: {gravest}", "warning")
 
 
 def notes(sentences: Iterable[str], label: str, icon: str = "info") -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from risk_engine.api import horizon_until
+from risk_engine.api.books import horizon_until
 from risk_engine.inputs.market import Market
 from risk_engine.methods.registry import METHODS
 from risk_engine.settings import WHOLE_RANGES, Settings

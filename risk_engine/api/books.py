@@ -1,4 +1,4 @@
-"""The functions behind `import risk_engine`: from files or tables to results."""
+"""VaR and backtests of a book, and the inputs that every function of a book takes."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
@@ -32,7 +32,7 @@ def value_at_risk(
 
     The `horizon` may also be a date.
     """
-    return measure(value_book(*_inputs(positions, market, settings)))
+    return measure(value_book(*resolved(positions, market, settings)))
 
 
 def run_backtest(
@@ -47,7 +47,7 @@ def run_backtest(
     """Forecast on each day from `start` to `end`, and test the forecasts."""
     names = [methods] if isinstance(methods, str) else methods
     return review(
-        rolling_var(*_inputs(positions, market, settings), names, as_date(start), as_date(end))
+        rolling_var(*resolved(positions, market, settings), names, as_date(start), as_date(end))
     )
 
 
@@ -108,7 +108,7 @@ def horizon_until(
     )
 
 
-def _inputs(
+def resolved(
     positions: Portfolio | Source, market: MarketSource, chosen: dict[str, Any]
 ) -> tuple[Portfolio, Market, Settings]:
     known = [each.name for each in fields(Settings)]

@@ -1,0 +1,1 @@
+"""The functions behind `import risk_engine`: from files or tables to results."""

@@ -1,0 +1,135 @@
+"""The face values, coupons, frequencies, prices and dates of the rows that are bonds."""
+
+import re
+
+import numpy as np
+
+from risk_engine.errors import AmbiguityError, Question, list_some
+from risk_engine.files.cells.numbers import spell
+from risk_engine.files.cells.text import each, fold, where
+from risk_engine.files.positions.amounts import Amounts
+from risk_engine.files.positions.kinds import Kinds
+from risk_engine.files.positions.words import known, words_of
+from risk_engine.files.tables.table import Table
+from risk_engine.inputs.bonds import FREQUENCIES
+from risk_engine.inputs.portfolio import BOND_TYPES
+from risk_engine.types import Bools, Floats
+
+_FREQUENCY_WORDS = {
+    1: "annual(ly)?|yearly|roczn[aey]|rocznie|1 ?y|12 ?m|a",
+    2: "semi ?(annual(ly)?)?|half ?yearly|polroczn[aey]|polrocznie|6 ?m|sa?",
+    4: "quarterly|kwartaln[aey]|kwartalnie|3 ?m|q",
+    12: "monthly|miesieczn[aey]|miesiecznie|1 ?m|m",
+}
+HIGHEST_FRACTION, _LOWEST_PERCENT = 0.2, 0.3
+_PRICES = (5, 400)
+
+
+def to_face_values(table: Table, kinds: Kinds, amounts: Amounts) -> None:
+    """A count of bonds needs the face value of one, and a market value is no face value."""
+    bonds = kinds.are(*BOND_TYPES)
+    table.flag(
+        bonds & (amounts.columns == "value"),
+        "value",
+        "This is a market value. Give the bond's face value.",
+    )
+    counted = bonds & (amounts.columns == "quantity")
+    question = Question(
+        f"face value:{fold(table.heading('quantity'))}",
+        f"{table.name}: for a bond, what face value is one unit of {table.heading('quantity')}?",
+        {"1": "One: it is the face value itself", "1000": "1,000, as for Polish Treasury bonds"},
+        typed="100",
+    )
+    if answer := table.ask(question, counted, "quantity", "Say what face value one unit is."):
+        if not re.fullmatch(r"[1-9]\d*", answer):
+            raise AmbiguityError.of([question])
+        amounts.values = np.where(counted, amounts.values * int(answer), amounts.values)
+
+
+def terms_of(table: Table, kinds: Kinds) -> dict[str, np.ndarray]:
+    bonds, floaters = kinds.are(*BOND_TYPES), kinds.are("floater")
+    table.flag(
+        ~bonds
+        & kinds.are("cash")
+        & where(table.raw("coupon"), lambda cell: set(cell) & set("123456789")),
+        "coupon",
+        "Only a bond or a floater has a coupon. Give the row that type and a maturity, or remove "
+        "it.",
+    )
+    prices = table.numbers("price", bonds)
+    price = np.where(prices.percent, 100 * prices.values, prices.values).round(10)
+    advice = "A price is clean and per 100 of face value, as 98.75."
+    table.flag((price < _PRICES[0]) | (price > _PRICES[1]), "price", advice)
+    return {
+        "coupon": _coupons(table, bonds),
+        "frequency": _frequencies(table, kinds, bonds),
+        "price": price,
+        "reset": table.dates("reset", floaters),
+        "start": table.dates("start", bonds),
+    }
+
+
+def _coupons(table: Table, bonds: Bools) -> Floats:
+    """Without a % sign, 6 can only be 6%, and 0.06 is read so too."""
+    parsed = table.numbers("coupon", bonds)
+    bare, values = ~parsed.percent & (np.abs(parsed.values) > 0), parsed.values
+    highest = np.abs(values[bare]).max(initial=0)
+    in_percent = table.options.rates_in == "percent" or highest > _LOWEST_PERCENT
+    headed = table.units_of("coupon").percent
+    if (
+        highest
+        and not (in_percent or table.options.rates_in)
+        and (headed or highest > HIGHEST_FRACTION)
+    ):
+        doubt = (
+            f"{table.name}: a coupon of {highest:g} could be {highest:g}% or {100 * highest:g}%."
+        )
+        raise AmbiguityError(doubt, "rates_in", ("fractions", "percent"))
+    values = np.where(bare & in_percent, np.round(values / 100, 14), values)
+    if (tiny := bare & in_percent & (values < 0.001)).any():
+        table.warnings.append(
+            f"In {table.name}, line {list_some(table.lines[tiny])}, the coupon is read as under "
+            "0.1% a year, since the others are in percent. If it is a fraction, add the % sign."
+        )
+    table.flag(bonds & np.isnan(values), "coupon", "The coupon is missing. Give it, or 0 for none.")
+    table.flag((values < 0) | (values > 1), "coupon", "A coupon is from 0% to 100% a year.")
+    return values
+
+
+def _frequencies(table: Table, kinds: Kinds, bonds: Bools) -> Floats:
+    def count(cell: str) -> float:
+        worded = (n for n, words in _FREQUENCY_WORDS.items() if re.fullmatch(words, fold(cell)))
+        number = spell(cell)
+        return float(next(worded, number.point if number else np.nan))
+
+    cells = table.text("frequency")
+    counts = np.where(cells == "", 1.0, each(cells, count, float))
+    table.flag(
+        bonds & ~np.isin(counts, FREQUENCIES),
+        "frequency",
+        "The frequency is 1, 2, 3, 4, 6 or 12 payments a year. For a deposit that pays at its end, "
+        "leave it empty and give its start date.",
+    )
+    assumed = (
+        bonds
+        & (cells == "")
+        & where(table.raw("coupon"), lambda cell: set(cell) & set("123456789"))
+    )
+    placed = assumed & (table.text("start") == "")
+    placed &= where(table.text("id"), lambda text: words_of(text) & known("either_way"))
+    twice = assumed & np.isin(kinds.currency, ("USD", "GBP")) & (table.text("start") == "")
+    if twice.any():
+        table.warnings.append(
+            f"In {table.name}, line {list_some(table.lines[twice])}, coupons are read as annual. "
+            "US Treasuries and gilts pay twice a year: give a frequency of 2."
+        )
+    if assumed.any():
+        table.assume(
+            f"In {table.name}, coupons are annual on line {list_some(table.lines[assumed])}."
+        )
+    if placed.any():
+        table.warnings.append(
+            f"In {table.name}, line {list_some(table.lines[placed])}, a deposit or a loan is read "
+            "as paying a whole year's interest at maturity. Give its start date."
+        )
+    return np.where(bonds, counts, np.nan)

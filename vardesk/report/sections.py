@@ -1,0 +1,216 @@
+"""What each section of a report says."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from risk_engine.committee.pack import attempt
+from risk_engine.errors import RiskError
+from risk_engine.measures.diagnostics import rolling_diagnostics
+from risk_engine.methods.registry import METHODS
+from vardesk import formats
+from vardesk.charts import cash_flows as cash_flow_charts
+from vardesk.charts import committee, diagnostics
+from vardesk.charts import history as history_charts
+from vardesk.charts import rates as rate_charts
+from vardesk.charts.backtest import var_against_loss_chart
+from vardesk.charts.var import contributions_chart, distribution_chart
+from vardesk.report.brief import Brief
+from vardesk.report.model import Block, Points
+from vardesk.tables import Table
+from vardesk.views import (
+    assumptions,
+    backtest,
+    capital,
+    cash_flows,
+    history,
+    importing,
+    limits,
+    options,
+    rates,
+    stress,
+    summary,
+    var,
+)
+from vardesk.views.curves import curve_source
+
+_ROWS, _BARS, _LINES, _HEIGHT = 20, 8, 5, 290
+
+
+def or_reason(blocks: Callable[[], list[Block]]) -> list[Block]:
+    made = attempt(blocks)
+    return [f"There is no figure. {made}"] if isinstance(made, RiskError) else made
+
+
+def _saying(table: Table, message: str) -> Table:
+    return replace(table, message=message)
+
+
+def _filled(*tables: Table) -> list[Block]:
+    return [table.head(_ROWS) for table in tables if len(table.frame)]
+
+
+def _period(brief: Brief) -> list[Block]:
+    past = brief.records
+    blocks = or_reason(lambda: [committee.causes_chart(brief.change)])
+    if len(past.records) < 2:
+        same = len(brief.pack.workspace.portfolio.snapshot_dates) < 2
+        why = "There is no record of the period, so today's positions stand on both dates."
+        return [*blocks, *[why] * same]
+    blocks += [history.span_sentence(past), history_charts.open_position_chart(past)]
+    if any(record.figures.limits for record in past.records):
+        blocks.append(history_charts.limit_use_chart(past))
+    if not past.log:
+        return [*blocks, "There was no breach and no exception."]
+    exceptions = len({event.as_of for event in past.log if event.pnl_kind})
+    breaches = len({event.as_of for event in past.log if not event.pnl_kind})
+    told = (
+        f"A limit was breached on {formats.count(breaches, 'day')}, and the loss exceeded VaR on "
+        f"{formats.count(exceptions, 'day')}."
+    )
+    return [*blocks, _saying(history.log_table(past, _ROWS), told)]
+
+
+def _contributions(brief: Brief) -> list[Block]:
+    pack, valuation = brief.pack, brief.pack.valuation
+    if not pack.headline.is_measured:
+        return [var.var_sentence(pack.headline), options.outside_var_table(valuation)]
+    groupings = ["position", "currency", *["book"] * any(valuation.portfolio.table["book"])]
+    blocks: list[Block] = [contributions_chart(pack.contributions("position"), _BARS)]
+    blocks += [
+        _saying(var.contributions_table(parts), var.contributor_sentence(parts))
+        for parts in map(pack.contributions, groupings)
+    ]
+    if len(pack.risk_types) > 2 or pack.headline.rate_risk_left_out:
+        blocks.append(var.risk_types_table(pack.headline, pack.risk_types))
+    return blocks + _filled(
+        options.greeks_by_underlying(valuation), options.outside_var_table(valuation)
+    )
+
+
+def _market(brief: Brief) -> list[Block]:
+    """The three charts, on the same dates."""
+    valuation, tested = brief.pack.valuation, summary.tested(brief.pack, brief.standing)
+    start, charts = (
+        tested.results[0].series.index[0],
+        [var_against_loss_chart(tested, height=_HEIGHT)],
+    )
+    if any(factor.is_price for factor in valuation.history.factors):
+        rolling = attempt(lambda: rolling_diagnostics(valuation, start.date(), _LINES))
+        if not isinstance(rolling, RiskError) and rolling.shapiro_p.notna().any(axis=None):
+            charts[:0] = diagnostics.volatility_chart(rolling), diagnostics.normality_chart(rolling)
+    span = [f"{start - pd.Timedelta(days=2):%Y-%m-%d}", str(valuation.as_of)]
+    for chart in charts:
+        chart.figure.update_xaxes(range=span)
+    return [*charts, summary.verdict(brief.pack, brief.standing)]
+
+
+def _cash_flows(brief: Brief) -> list[Block]:
+    pack, result = brief.pack, brief.pack.cash_flows
+    own_warnings = [warning for warning in result.warnings if warning not in pack.warnings]
+    return [
+        _saying(cash_flows.summary_table(result), cash_flows.sentence(result)),
+        cash_flow_charts.fan_chart(result),
+        cash_flow_charts.distribution_chart(result),
+        _saying(cash_flows.ladder_table(result, pack.bands), cash_flows.hedged_sentence(result)),
+        cash_flows.split_table(result),
+        *_filled(cash_flows.later_table(result, _ROWS)),
+        *(
+            [importing.budget_table(pack.workspace, pack.valuation.as_of)]
+            if pack.workspace.budget_rates
+            else []
+        ),
+        Points((*own_warnings, *result.notes), "How the flows were treated"),
+    ]
+
+
+def _rates(brief: Brief) -> list[Block]:
+    risk, market = brief.pack.rates, brief.pack.valuation.market
+    if risk.by_tenor.empty:
+        return ["No position's value depends on an interest rate."]
+    blocks: list[Block] = [
+        _saying(rates.shocks_table(risk), rates.sentence(risk)),
+        rate_charts.bpv_chart(risk),
+        *_filled(rates.bpv_table(risk), rates.bonds_table(risk, _ROWS)),
+        *([rates.gap_table(risk)] if len(risk.gap) else []),
+    ]
+    blocks += [rate_charts.curve_chart(curve, risk) for curve in risk.curves.values()]
+    if sources := tuple(curve_source(market, curve) for curve in risk.curves.values()):
+        blocks.append(Points(sources, "The curves"))
+    return blocks
+
+
+def _stress(brief: Brief) -> list[Block]:
+    pack = brief.pack
+    return [
+        committee.stress_chart(pack),
+        stress.stress_table(pack.stress, pack.settings.base),
+        *or_reason(lambda: [stress.stressed_var_table(pack)]),
+    ]
+
+
+def _limits(brief: Brief) -> list[Block]:
+    pack, base = brief.pack, brief.pack.settings.base
+    position = limits.open_position_table(pack.open_position, base)
+    return [
+        limits.limits_table(pack.limits) if pack.limits else "No limits are set.",
+        _saying(position, limits.open_position_sentence(pack.open_position, base)),
+    ]
+
+
+def _capital(brief: Brief) -> list[Block]:
+    pack = brief.pack
+    blocks = or_reason(lambda: [capital.basis(pack), *pack.capital.warnings])
+    for table in capital.TABLES:
+        made = attempt(partial(table, pack))
+        blocks.append(f"One estimate is missing. {made}" if isinstance(made, RiskError) else made)
+    return blocks
+
+
+def _statistics(brief: Brief) -> list[Block]:
+    blocks: list[Block] = []
+    if brief.standing and (past := brief.standing.history).backtests:
+        notes = (*(each.basis for each in past.backtests.values()), *past.warnings)
+        blocks += [history.backtests_table(past), Points(notes, "What the record's test covers")]
+
+    def of_fixed_book() -> list[Block]:
+        tested = brief.pack.backtest
+        result = tested.results[0]
+        tests = replace(backtest.tests_table(result), note=tested.basis)
+        return [
+            _saying(tests, result.assessment.verdict),
+            *_filled(backtest.exceptions_table(tested, result)),
+        ]
+
+    return blocks + or_reason(of_fixed_book)
+
+
+def _methods(brief: Brief) -> list[Block]:
+    pack = brief.pack
+    used = [METHODS[result.method] for result in pack.comparison.results]
+    read = pack.headline.assumptions
+    return [
+        var.methods_table(pack.comparison),
+        *([distribution_chart(pack.headline, height=_HEIGHT)] if pack.headline.es else []),
+        assumptions.settings_table(pack.headline),
+        *([Points(read, "How the positions were read")] if read else []),
+        Points(tuple(f"{each.label}. {each.description}" for each in used), "The methods"),
+        Points(assumptions.LIMITS_OF_VAR, "What VaR does not say"),
+    ]
+
+
+WRITERS: dict[str, Callable[[Brief], list[Block]]] = {
+    "period": _period,
+    "contributions": _contributions,
+    "market": _market,
+    "cash-flows": _cash_flows,
+    "rates": _rates,
+    "stress": _stress,
+    "limits": _limits,
+    "capital": _capital,
+    "statistics": _statistics,
+    "methods": _methods,
+}
+APPENDIX = ("statistics", "methods")
