@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from xlsxwriter.worksheet import Worksheet
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-_LINE = 125
+_LINE, _WIDEST = 125, 60
 _FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 _CELL_FORMATS = {"date": "yyyy-mm-dd", "quote": "0.0000####"}
 
@@ -76,7 +76,7 @@ def write_tables(
             heading = style(bold=True, bottom=1, text_wrap=True, align="right" if kind else "left")
             sheet.write_string(row, place, str(name), heading)
             longest = 0 if kind else max((len(str(value)) for value in column), default=0)
-            widths[place] = max(widths.get(place, 16), min(longest + 2, 60))
+            widths[place] = max(widths.get(place, 16), min(longest + 2, _WIDEST))
             figures = style(num_format=_cell_format(table, name)) if kind else None
             for offset, value in enumerate(column, start=row + 1):
                 if pd.isna(value):
@@ -86,7 +86,7 @@ def write_tables(
                     ink = (
                         style(font_color=status.ink, bold=True)
                         if status
-                        else style(indent=1 if place else 0)
+                        else style(indent=1 if place else 0, text_wrap=len(str(value)) > _WIDEST)
                     )
                     sheet.write_string(offset, place, str(value), ink)
                 elif kind == "date":

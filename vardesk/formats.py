@@ -54,6 +54,17 @@ def short_money(value: float, currency: str) -> str:
     return f"{compact(value, 1e8)} {currency}"
 
 
+def clipped(text: str, longest: int) -> str:
+    """Cut at a plain space, and so never within a number."""
+    return text if len(text) <= longest else text[:longest].rsplit(" ", 1)[0] + "…"
+
+
+def shortened(name: str, longest: int) -> str:
+    """In the middle, since names often differ only at their ends."""
+    tail = longest // 2
+    return name if len(name) <= longest else f"{name[: longest - tail - 1].rstrip()}…{name[-tail:]}"
+
+
 def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 

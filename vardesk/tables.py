@@ -13,6 +13,7 @@ from vardesk.status import Status
 Kind = Literal["money", "count", "percent", "ratio", "quote", "p", "decimal", "price", "date"]
 Columns = Mapping[str, tuple[Iterable[Any], Kind | Literal["status"] | None]]
 _DECIMALS = {"count": 0, "percent": 2, "ratio": 2, "quote": 4, "p": 3, "decimal": 4, "price": 6}
+_MANY_COLUMNS, _LONGEST_AMONG_MANY = 11, 36
 _WHOLE_FROM = 1_000
 _WRITERS: dict[Kind | None, Callable[[Any], str]] = {
     None: str,
@@ -70,6 +71,11 @@ class Table:
                 for name, column in self.frame.items()
             }
         )
+
+    def as_printed(self, longest: int) -> pd.DataFrame:
+        """As text that fits a page: the more columns there are, the shorter each may be."""
+        room = longest if self.frame.shape[1] < _MANY_COLUMNS else _LONGEST_AMONG_MANY
+        return self.as_text().map(lambda text: formats.shortened(text, room))
 
     def head(self, most: int) -> "Table":
         if len(self.frame) <= most:

@@ -113,7 +113,8 @@ EXAMPLES = {
     ),
     "study": Example(
         "The 2007-2011 study",
-        "Ludwiczak's EUR 100,000, split like Polish banks' currency assets at the end of 2007.",
+        "Ludwiczak's EUR 100\u202f000, split like Polish banks' currency assets at the end of "
+        "2007.",
         "study.csv",
         date(2011, 12, 30),
         capital=CapitalRules(own_funds=1e6, currency="EUR"),

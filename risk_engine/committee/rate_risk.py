@@ -28,7 +28,8 @@ _BUCKET_SLACK = 3 / 365  # a calendar month or year can be longer than its share
 class RateRisk(Readable):
     """Amounts are in `base`. A BPV is the P&L for a rise of one basis point.
 
-    value: of the whole book. bond_value, duration: of its bonds; the latter only if none is short.
+    value: of the whole book. bond_value, duration: of its bonds; the latter of the long ones,
+        if there are any.
     by_tenor: `currency`, `tenor` in years and `bpv`, of bonds and contracts.
     bonds: see `bond_table`.
     gap: `currency`, `bucket`, `assets`, `liabilities`, `gap`, `cumulative`.
@@ -71,7 +72,8 @@ def rate_risk(valuation: Valuation, rules: CapitalRules) -> RateRisk:
         code: curve for code, curve in found.items() if curve and len(curve.tenors(valuation.as_of))
     }
     slopes, bond_value = bpv_by_flow(valuation), float(bonds["value"].sum())
-    one_sided = len(bonds) and bond_value and (bonds["value"] * bond_value >= 0).all()
+    held = bonds[bonds["value"] > 0] if (bonds["value"] > 0).any() else bonds
+    size = float(held["value"].sum())
     unlisted = [code for code in currencies if code not in SIZES]
     return RateRisk(
         as_of=valuation.as_of,
@@ -79,7 +81,7 @@ def rate_risk(valuation: Valuation, rules: CapitalRules) -> RateRisk:
         value=valuation.value,
         bpv=float(slopes["bpv"].sum()),
         bond_value=bond_value,
-        duration=float(bonds["duration"] @ bonds["value"] / bond_value) if one_sided else None,
+        duration=float(held["duration"] @ held["value"] / size) if size else None,
         own_funds=rules.own_funds and rules.own_funds * valuation.price_of(rules.currency),
         shocks=supervisory_shocks(valuation),
         by_tenor=_by_tenor(slopes, curves, valuation.as_of),

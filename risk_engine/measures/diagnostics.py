@@ -81,7 +81,8 @@ def shapiro_wilk_p(samples: Floats) -> Floats:
     size = samples.shape[1]
     if not _SHAPIRO_SIZES[0] <= size <= _SHAPIRO_SIZES[1]:
         raise RiskError(
-            f"The Shapiro-Wilk test needs a window of 12 to 5,000 returns, not {grouped(size)}."
+            "The Shapiro-Wilk test needs a window of 12 to 5\u202f000 returns, not "
+            f"{grouped(size)}."
         )
     spread = samples.var(axis=1) * size
     fit = (np.sort(samples, axis=1) @ _shapiro_weights(size)) ** 2

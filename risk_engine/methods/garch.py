@@ -122,7 +122,7 @@ METHOD = Method(
     name="garch",
     label="GARCH",
     description="Fits GARCH(1,1) with Student-t errors to the P&L that today's book would have "
-    "had over up to 1,000 days. Options are simulated and revalued, each underlying "
+    "had over up to 1\u202f000 days. Options are simulated and revalued, each underlying "
     "under a fit of its own.",
     forecast=forecast,
     returns=long_history,

@@ -76,12 +76,13 @@ def _unmeasured(
         return []
     chosen = book.positions.bonds & rows["currency"].isin(codes).to_numpy()
     change = _POINT * book.greeks.yield_rho[chosen].sum()
-    refreshed = " For EUR and USD, run `vardesk refresh curves`." * bool({"EUR", "USD"} & {*codes})
+    refreshed = " For EUR and USD, run: vardesk refresh curves." * bool({"EUR", "USD"} & {*codes})
+    way = "cost" if change < 0 else "earn"
     return [
         f"{LEAVES_OUT_RATES} of the {list_some(codes)} bonds, for lack of a history of that "
-        "curve. They are not riskless: a rise of one point would change their value by about "
-        f"{grouped(change)} {settings.base}. Add a file with over {grouped(settings.window)} days "
-        f"of the curve, or of Treasury bond prices.{refreshed}"
+        f"curve. They are not riskless: a rise of one point would {way} about "
+        f"{grouped(abs(change))} {settings.base}. Add a file with over {grouped(settings.window)} "
+        f"days of the curve, or of Treasury bond prices.{refreshed}"
     ]
 
 

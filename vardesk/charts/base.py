@@ -92,7 +92,7 @@ def ranked_bars(
     )
     low, high = min([0, *values]), max([0, *values])
     room = (0.27 if longest_label == _LONGEST_LABEL else 0.6) * (high - low) or 1
-    labels = [escape(_shortened(name, longest_label)) for name in names]
+    labels = [escape(formats.shortened(name, longest_label)) for name in names]
     return figure.update_layout(
         margin_t=6,
         xaxis={
@@ -108,12 +108,6 @@ def ranked_bars(
             "zeroline": False,
         },
     )
-
-
-def _shortened(name: str, longest: int) -> str:
-    """In the middle, since names often differ only at their ends."""
-    tail = longest // 2
-    return name if len(name) <= longest else f"{name[: longest - tail - 1].rstrip()}…{name[-tail:]}"
 
 
 def stacked(title: str, charts: Sequence[Chart], heights: Sequence[int]) -> Chart:

@@ -21,7 +21,7 @@ _YEARS_SHOWN, _TENORS_SHOWN = 5, (1, 2, 5, 10)
 
 
 def bpv_chart(risk: RateRisk, height: int = 300) -> Chart:
-    table = risk.by_tenor.pivot(index="tenor", columns="currency", values="bpv").fillna(0)
+    table = views.bpv_by_tenor(risk).fillna(0)
     figure = new_figure("Tenor", f"P&L for +1 bp, {risk.base}", height, xaxis_type="category")
     labels = [tenor_label(tenor, True) for tenor in table.index]
     for place, (code, column) in enumerate(table.items()):

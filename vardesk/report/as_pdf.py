@@ -54,7 +54,7 @@ _POINT = _style(8.6, spaceAfter=3, leftIndent=11, bulletFontName=_FONT)
 _NOTE = _style(7.2, textColor=_MUTED, spaceBefore=3, spaceAfter=4)
 _TITLE = _style(19, _BOLD, spaceAfter=3)
 _PERIOD = _style(11, textColor=_ACCENT, spaceAfter=5)
-_SECTION = _style(13, _BOLD, textColor=_ACCENT, spaceBefore=14, spaceAfter=3, keepWithNext=True)
+_SECTION = _style(13, _BOLD, textColor=_ACCENT, spaceBefore=14, spaceAfter=3)
 _CAPTION = _style(9, _BOLD, spaceBefore=9, spaceAfter=4)
 _CELL_SIZE, _LONGEST_CELL, _ROWS_KEPT_TOGETHER = 7.3, 250, 30
 
@@ -76,14 +76,17 @@ def render(report: Report) -> bytes:
     story: list[Flowable] = [
         platypus.KeepInFrame(0, 0, [*first_page, _text(report.basis, _NOTE)], mode="shrink")
     ]
-    for sections in (report.sections, report.appendix):
-        story.append(platypus.PageBreak())
-        for section in sections:
-            heading = [_text(section.title, _SECTION)]
-            for block in section.blocks:
-                parts = [*heading, *_flow(block)]
-                story += parts if _is_long(block) else [platypus.KeepTogether(parts)]
-                heading = []
+    story.append(platypus.PageBreak())
+    for section in (*report.sections, *report.appendix):
+        heading = [_text(section.title, _SECTION)]
+        if all(isinstance(block, Chart) for block in section.blocks):
+            charts = [part for block in section.blocks for part in _flow(block)]
+            story.append(platypus.KeepTogether([*heading, *charts]))
+            continue
+        for block in section.blocks:
+            parts = [*heading, *_flow(block)]
+            story += parts if _is_long(block) else [platypus.KeepTogether(parts)]
+            heading = []
 
     def footer(canvas: Any, document: Any) -> None:
         canvas.setFont(_FONT, 7)
@@ -168,12 +171,10 @@ def _detail(card: Card) -> Flowable:
 
 
 def _table(table: Table) -> Flowable:
-    cells = table.as_text()
+    cells = table.as_printed(_LONGEST_CELL)
     widths, size = _column_widths(table)
 
     def cell(text: str, column: str, font: str) -> Flowable:
-        if len(text) > _LONGEST_CELL:  # a row has to fit on a page
-            text = text[:_LONGEST_CELL] + "…"
         status = unmark(text)[0] if column in table.statuses else None
         look = {"alignment": TA_RIGHT if column in table.kinds else 0}
         return _text(
@@ -198,7 +199,7 @@ def _table(table: Table) -> Flowable:
 def _column_widths(table: Table) -> tuple[list[float], float]:
     """Widths and a font size at which no number wraps; text columns share what is left."""
     least, wanted = [], []
-    for name, column in table.as_text().items():
+    for name, column in table.as_printed(_LONGEST_CELL).items():
         heading = max(stringWidth(word, _BOLD, _CELL_SIZE) for word in name.split())
         content = max((stringWidth(text, _FONT, _CELL_SIZE) for text in column), default=0) + 1
         least.append(max(heading, content if name in table.kinds else min(content, 75)) + 1)

@@ -2,8 +2,9 @@
 
 import io
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import pandas as pd
@@ -11,6 +12,7 @@ from pptx import Presentation
 from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.util import Inches, Length, Pt
 
+from vardesk import formats
 from vardesk.charts.base import Chart
 from vardesk.report.model import (
     SIGNATORIES,
@@ -31,9 +33,11 @@ from vardesk.tables import Card, Table
 _INK, _MUTED, _ACCENT, _SHADE = "#1B2430", "#56606D", "#0B6BA8", "#F1F4F8"
 _LEFT, _WIDTH, _TOP, _HEIGHT = 0.6, 12.13, 1.95, 4.35  # inches
 _TITLE_ONLY = 5
-_LINES_OF_TEXT, _CHARACTERS_A_LINE = 13, 112
-_LINES_OF_TABLE, _MOST_SLIDES_A_TABLE, _LONGEST_CELL = 13, 3, 170
-_TABLE_CHARACTERS = 135
+_TEXTS = str, Points, Comment
+_LINES_OF_TEXT, _CHARACTERS_A_LINE = 14, 100
+_LINES_OF_TABLE, _MOST_SLIDES_A_TABLE, _LONGEST_CELL = 16, 3, 170
+_TABLE_CHARACTERS = 120
+_CARD_POINTS = 118  # the size at which one bold character takes an inch
 _LONGEST_TITLE, _LONGEST_NOTE = 260, 520
 
 
@@ -42,18 +46,28 @@ def render(report: Report) -> bytes:
     deck.cover(report)
     deck.cards(report.message, report.cards)
     for section in (Section("Summary", report.first_page), *report.sections, *report.appendix):
-        for block in _with_sentences_joined(section.blocks):
-            deck.add(section.title, block)
+        for is_text, blocks in groupby(section.blocks, lambda b: isinstance(b, _TEXTS)):
+            if is_text:
+                deck.texts(section.title, [part for block in blocks for part in _paragraphs(block)])
+            else:
+                for block in blocks:
+                    deck.add(section.title, block)
     file = io.BytesIO()
     deck.presentation.save(file)
     return file.getvalue()
 
 
-def _with_sentences_joined(blocks: Sequence[Block]) -> Iterator[Block]:
-    """A lone sentence is not worth a slide, so a section's share one."""
-    yield from (block for block in blocks if not isinstance(block, str))
-    if sentences := tuple(block for block in blocks if isinstance(block, str)):
-        yield Points(sentences)
+def _paragraphs(block: Block) -> list[tuple[str, bool]]:
+    """Each with whether it is a heading. Texts in a row share a slide."""
+    if isinstance(block, Points):
+        title, texts = block.title, [f"•  {sentence}" for sentence in block.sentences]
+    elif isinstance(block, Comment):
+        longest = _CHARACTERS_A_LINE * (_LINES_OF_TEXT - 3)
+        title = block.title
+        texts = [part for line in block.text.splitlines() for part in textwrap.wrap(line, longest)]
+    else:
+        title, texts = "", [str(block)]
+    return [(title, True)] * bool(title and texts) + [(text, False) for text in texts]
 
 
 def _box(
@@ -86,6 +100,7 @@ def _pages(items: Sequence[Any], lines: Sequence[int], most: int) -> list[slice]
 class _Deck:
     def __init__(self, stamp: str) -> None:
         self.presentation, self._stamp = Presentation(), stamp
+        self._said: set[str] = set()
         self.presentation.slide_width, self.presentation.slide_height = Inches(13.333), Inches(7.5)
         properties = self.presentation.core_properties
         properties.title, properties.comments = TITLE, stamp
@@ -95,13 +110,18 @@ class _Deck:
         title.left, title.top, title.width, title.height = _box(_LEFT, 0.55, _WIDTH, 1.05)
 
     def _slide(self, section: str, message: str, subject: str = "", note: str = "") -> Any:
+        if subject and message in self._said:  # a message is the title of one slide only
+            message, subject = subject, ""
+        self._said.add(message)
         slide = self.presentation.slides.add_slide(self._layout)
         title = slide.shapes.title.text_frame
-        title.vertical_anchor, shown = MSO_ANCHOR.TOP, textwrap.shorten(message, _LONGEST_TITLE)
-        _write(title, [shown], 24 if len(shown) < 150 else 18, bold=True)
+        title.vertical_anchor, shown = MSO_ANCHOR.TOP, formats.clipped(message, _LONGEST_TITLE)
+        _write(
+            title, [shown], 24 if len(shown) < 115 else 20 if len(shown) < 160 else 17, bold=True
+        )
         self._text(slide, [section.upper()], (0.25, 0.3), 11, _ACCENT, bold=True)
         self._text(slide, [subject], (1.55, 0.35), 14, _MUTED)
-        self._text(slide, [textwrap.shorten(note, _LONGEST_NOTE)], (6.4, 0.65), 10, _MUTED)
+        self._text(slide, [formats.clipped(note, _LONGEST_NOTE)], (6.4, 0.65), 10, _MUTED)
         footer = f"{len(self.presentation.slides)}   {self._stamp}"
         self._text(slide, [footer], (7.1, 0.3), 9, _MUTED)
         if len(message) > _LONGEST_TITLE or len(note) > _LONGEST_NOTE:
@@ -126,6 +146,7 @@ class _Deck:
 
     def cards(self, message: str, cards: Sequence[Card]) -> None:
         slide, width = self._slide("Summary", message), _WIDTH / len(cards)
+        size = min(21, _CARD_POINTS * (width - 0.35) / max(len(card.value) for card in cards))
         for place, card in enumerate(cards):
             box = slide.shapes.add_textbox(
                 *_box(_LEFT + 0.1 + place * width, 2.5, width - 0.15, 2.1)
@@ -135,7 +156,7 @@ class _Deck:
             frame, status = box.text_frame, card.status
             frame.vertical_anchor, frame.auto_size = MSO_ANCHOR.MIDDLE, MSO_AUTO_SIZE.NONE
             _write(frame, [card.label], 13, _MUTED, after=6)
-            _write(frame, [card.value], 21, bold=True, after=6)
+            _write(frame, [card.value], int(size), bold=True, after=6)
             detail = status.mark(card.detail) if status else card.detail
             _write(frame, [detail], 13, status.ink if status else _MUTED)
 
@@ -147,32 +168,29 @@ class _Deck:
             add_chart(slide, plot, _box(_LEFT, _TOP, _WIDTH, _HEIGHT + 0.7))
         elif isinstance(block, Table):
             self._table(section, block)
-        elif isinstance(block, Points):
-            self._lines(section, block.title, [f"•  {sentence}" for sentence in block.sentences])
-        elif isinstance(block, Comment) and block.text.strip():
-            longest = _CHARACTERS_A_LINE * (_LINES_OF_TEXT - 1)
-            parts = [p for line in block.text.splitlines() for p in textwrap.wrap(line, longest)]
-            self._lines(section, block.title, parts)
         elif isinstance(block, SignOff):
             blank = {"Role": SIGNATORIES, **dict.fromkeys(SIGNATURE_FIELDS, "")}
             self._table(section, Table(section, pd.DataFrame(blank)), row_height=0.9)
 
-    def _lines(self, section: str, title: str, texts: list[str]) -> None:
-        lines = [len(text) // _CHARACTERS_A_LINE + 1 for text in texts]
-        for page in _pages(texts, lines, _LINES_OF_TEXT):
-            slide = self._slide(section, title or section)
-            self._text(slide, texts[page], (1.45, 5.4), 17, after=9)
+    def texts(self, section: str, paragraphs: list[tuple[str, bool]]) -> None:
+        lines = [len(text) // _CHARACTERS_A_LINE + 1 for text, _ in paragraphs]
+        for page in _pages(paragraphs, lines, _LINES_OF_TEXT) if paragraphs else ():
+            (first, is_heading), *rest = shown = paragraphs[page]
+            slide = self._slide(section, first if is_heading else section)
+            frame = slide.shapes.add_textbox(*_box(_LEFT, 1.25, _WIDTH, 5.6)).text_frame
+            for text, bold in rest if is_heading else shown:
+                _write(frame, [text], 17, _ACCENT if bold else _INK, bold=bold, after=9)
 
-    def _table(self, section: str, table: Table, row_height: float = 0.3) -> None:
-        cells = table.as_text().map(
-            lambda text: text[:_LONGEST_CELL] + "…" * (len(text) > _LONGEST_CELL)
-        )
+    def _table(self, section: str, table: Table, row_height: float = 0.45) -> None:
+        cells = table.as_printed(_LONGEST_CELL)
         widths = _widths(table, cells)
-        size = min(14.0, max(9.0, 12 * _TABLE_CHARACTERS / sum(widths)))
+        size = min(
+            14.0 if len(cells) < 11 else 11.0, max(9.0, 12 * _TABLE_CHARACTERS / sum(widths))
+        )
         room = [width / sum(widths) * _TABLE_CHARACTERS * 12 / size for width in widths]
         rows = cells.to_numpy().tolist()
         lines = [max(int(len(c) // r) + 1 for c, r in zip(row, room, strict=True)) for row in rows]
-        pages = _pages(rows, lines, _LINES_OF_TABLE - (size > 12))
+        pages = _pages(rows, lines, round(_LINES_OF_TABLE * 11 / max(size, 11)))
         if len(pages) > _MOST_SLIDES_A_TABLE:
             pages = pages[:_MOST_SLIDES_A_TABLE]
             table = replace(table, note=table.head(pages[-1].stop).note)
@@ -184,7 +202,10 @@ class _Deck:
             slide = self._slide(section, *titles, table.note)
             shown = [list(cells.columns), *rows[page]]
             box = _box(
-                _LEFT + 0.1, _TOP - 0.5 * (not table.message), _WIDTH - 0.2, row_height * len(shown)
+                _LEFT + 0.1,
+                _TOP - 0.5 * (not table.message),
+                _WIDTH - 0.2,
+                min(row_height * len(shown), _HEIGHT - 0.15),
             )
             grid = slide.shapes.add_table(len(shown), len(widths), *box).table
             for column, width in zip(grid.columns, widths, strict=True):

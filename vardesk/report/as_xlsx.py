@@ -89,10 +89,9 @@ class _Writer:
                 row = write_text(
                     sheet, write_text(sheet, row, block.title, self._bold), block.sentence
                 )
-                sheet.insert_chart(
-                    row, 0, self._chart(plot_of(block.figure)), {"description": block.sentence}
-                )
-                row += _CHART_ROWS + 1
+                plot = plot_of(block.figure)
+                sheet.insert_chart(row, 0, self._chart(plot), {"description": block.sentence})
+                row += _rows_of(plot) + 1
             elif isinstance(block, SignOff):
                 row = self._sign_off(sheet, row)
             elif isinstance(block, Comment):
@@ -129,7 +128,7 @@ class _Writer:
         chart.set_y_axis(across if plot.kind == "bars" else values)
         chart.set_title({"none": True})
         chart.set_legend({"none": True} if plot.kind == "bars" else {"position": "top"})
-        chart.set_size({"width": _CHART_PIXELS, "height": _CHART_ROWS * _ROW_PIXELS})
+        chart.set_size({"width": _CHART_PIXELS, "height": _rows_of(plot) * _ROW_PIXELS})
         return chart
 
     def chart_data(self) -> None:
@@ -147,6 +146,11 @@ class _Writer:
                 if pd.notna(y):
                     sheet.write_number(row, 2 * place + 1, y)
         sheet.set_column(0, 2 * len(self._charted), 12)
+
+
+def _rows_of(plot: Plot) -> int:
+    bars = len(plot.series[0].values) if plot.kind == "bars" else 0
+    return max(_CHART_ROWS, round(1.3 * bars))
 
 
 def _look(plot: Plot, series: Series) -> dict[str, Any]:
@@ -170,7 +174,9 @@ def _axes(plot: Plot) -> tuple[dict[str, Any], dict[str, Any]]:
         "major_gridlines": {"visible": True, "line": {"color": "#E4E8ED"}},
         "log_base": 10 if plot.is_log else None,
     }
-    if plot.kind == "dates":
+    if plot.kind == "bars":  # each bar carries its value
+        values |= {"visible": False, "major_gridlines": {"visible": False}}
+    elif plot.kind == "dates":
         days = plot.series[0].values.index
         step, unit = date_step((days[-1] - days[0]).days)
         across |= {"date_axis": True, "num_format": "yyyy-mm-dd"}

@@ -1,7 +1,6 @@
 """The page that stands alone: what needs a decision, the comment, positions, limits and trend."""
 
 import math
-import textwrap
 from dataclasses import replace
 
 import numpy as np
@@ -27,7 +26,7 @@ _ROWS, _DECISIONS, _CAVEATS, _TREND_HEIGHT = 5, 5, 3, 250
 def blocks(brief: Brief, warnings: tuple[str, ...]) -> list[Block]:
     pack, comment = brief.pack, brief.comment
     if not fits(comment):
-        opening = textwrap.shorten(comment, LONGEST_COMMENT, placeholder="…")
+        opening = formats.clipped(comment.replace("\n", " "), LONGEST_COMMENT)
         comment = f"{opening} (It is in full on the next page.)"
     decisions = _some(_decisions(brief), _DECISIONS)
     return [

@@ -8,7 +8,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from vardesk import formats
 from vardesk.charts.base import SKY
+
+_LONGEST_CATEGORY = 44
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +40,8 @@ class Plot:
 def plot_of(figure: go.Figure) -> Plot:
     first, layout = figure.data[0], figure.layout
     if first.type == "bar" and first.orientation == "h":
-        values = pd.Series(first.x, [_plain(text) for text in first.hovertext], dtype=float)
+        names = [formats.shortened(_plain(text), _LONGEST_CATEGORY) for text in first.hovertext]
+        values = pd.Series(first.x, names, dtype=float)
         bars = Series(_plain(layout.xaxis.title.text), values, list(first.marker.color), "bar")
         return Plot("bars", [bars], bars.name, _format(layout.xaxis, [bars]), "", False)
     series = [_series(trace) for trace in figure.data if len(trace.x)]

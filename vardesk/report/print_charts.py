@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from vardesk import formats
 
@@ -113,6 +113,8 @@ def _axis(axis: Any, layout: Any) -> None:
     if layout.type == "log":
         axis.minorticks_off()
         return
+    if layout.nticks and not isinstance(axis.get_major_formatter(), ConciseDateFormatter):
+        axis.set_major_locator(MaxNLocator(layout.nticks - 1, steps=[1, 2, 5, 10]))
     if "%" in (layout.tickformat or ""):
         axis.set_major_formatter(PercentFormatter(1))
     elif not isinstance(axis.get_major_formatter(), ConciseDateFormatter):

@@ -6,7 +6,7 @@ from functools import partial
 
 import pandas as pd
 
-from risk_engine.committee.pack import attempt
+from risk_engine.committee.pack import Pack, attempt
 from risk_engine.errors import RiskError
 from risk_engine.measures.diagnostics import rolling_diagnostics
 from risk_engine.methods.registry import METHODS
@@ -16,6 +16,7 @@ from vardesk.charts import committee, diagnostics
 from vardesk.charts import history as history_charts
 from vardesk.charts import rates as rate_charts
 from vardesk.charts.backtest import var_against_loss_chart
+from vardesk.charts.base import Chart
 from vardesk.charts.var import contributions_chart, distribution_chart
 from vardesk.report.brief import Brief
 from vardesk.report.model import Block, Points
@@ -48,17 +49,22 @@ def _saying(table: Table, message: str) -> Table:
     return replace(table, message=message)
 
 
+def _adding(chart: Chart, sentence: str) -> Chart:
+    return replace(chart, sentence=f"{chart.sentence} {sentence}")
+
+
 def _filled(*tables: Table) -> list[Block]:
     return [table.head(_ROWS) for table in tables if len(table.frame)]
 
 
 def _period(brief: Brief) -> list[Block]:
     past = brief.records
+    if len(past.records) < 2 and len(brief.pack.workspace.portfolio.snapshot_dates) < 2:
+        why = "There is no record of the period, so today's positions stand on both dates."
+        return or_reason(lambda: [_adding(committee.causes_chart(brief.change), why)])
     blocks = or_reason(lambda: [committee.causes_chart(brief.change)])
     if len(past.records) < 2:
-        same = len(brief.pack.workspace.portfolio.snapshot_dates) < 2
-        why = "There is no record of the period, so today's positions stand on both dates."
-        return [*blocks, *[why] * same]
+        return blocks
     blocks += [history.span_sentence(past), history_charts.open_position_chart(past)]
     if any(record.figures.limits for record in past.records):
         blocks.append(history_charts.limit_use_chart(past))
@@ -104,7 +110,8 @@ def _market(brief: Brief) -> list[Block]:
     span = [f"{start - pd.Timedelta(days=2):%Y-%m-%d}", str(valuation.as_of)]
     for chart in charts:
         chart.figure.update_xaxes(range=span)
-    return [*charts, summary.verdict(brief.pack, brief.standing)]
+    verdict = summary.verdict(brief.pack, brief.standing)
+    return [*charts[:-1], replace(charts[-1], sentence=verdict)]
 
 
 def _cash_flows(brief: Brief) -> list[Block]:
@@ -115,7 +122,7 @@ def _cash_flows(brief: Brief) -> list[Block]:
         cash_flow_charts.fan_chart(result),
         cash_flow_charts.distribution_chart(result),
         _saying(cash_flows.ladder_table(result, pack.bands), cash_flows.hedged_sentence(result)),
-        cash_flows.split_table(result),
+        _saying(cash_flows.split_table(result), cash_flows.split_sentence(result)),
         *_filled(cash_flows.later_table(result, _ROWS)),
         *(
             [importing.budget_table(pack.workspace, pack.valuation.as_of)]
@@ -147,8 +154,14 @@ def _stress(brief: Brief) -> list[Block]:
     return [
         committee.stress_chart(pack),
         stress.stress_table(pack.stress, pack.settings.base),
-        *or_reason(lambda: [stress.stressed_var_table(pack)]),
+        *or_reason(lambda: [_stressed_var(pack)]),
     ]
+
+
+def _stressed_var(pack: Pack) -> Table:
+    card = stress.stressed_var_card(pack)
+    told = f"In the worst year for this book, {card.detail}, VaR would be {card.value}."
+    return _saying(stress.stressed_var_table(pack), told)
 
 
 def _limits(brief: Brief) -> list[Block]:

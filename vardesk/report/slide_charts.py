@@ -18,6 +18,7 @@ from pptx.enum.dml import MSO_LINE
 from pptx.oxml.ns import qn
 from pptx.util import Pt
 
+from risk_engine.digits import THOUSANDS
 from vardesk.report.plots import Plot, Series, date_step, round_range
 
 _TYPES = {
@@ -26,9 +27,6 @@ _TYPES = {
     "dates": XL_CHART_TYPE.LINE_MARKERS,
     "xy": XL_CHART_TYPE.XY_SCATTER_LINES,
 }
-# A slide has no locale to group digits by, so the space is written out.
-_SPACED = "[>=1000000]#\\ ###\\ ##0;[<=-1000000]-#\\ ###\\ ##0;#\\ ##0"
-_LONGEST_CATEGORY = 44
 
 
 def rgb(colour: str) -> RGBColor:
@@ -50,11 +48,7 @@ def add_chart(slide: Any, plot: Plot, box: tuple[int, int, int, int]) -> None:
 
 def _categories(plot: Plot) -> list[Any]:
     index = plot.series[0].values.index
-    if plot.kind == "dates":
-        return list(index.date)
-    return [
-        name if len(name) <= _LONGEST_CATEGORY else f"{name[:_LONGEST_CATEGORY]}…" for name in index
-    ]
+    return list(index.date if plot.kind == "dates" else index)
 
 
 def _data(plot: Plot) -> Any:
@@ -114,7 +108,10 @@ def _style_line(drawn: Any, series: Series) -> None:
 
 def _axes(chart: Any, plot: Plot) -> None:
     across, values = chart.category_axis, chart.value_axis
-    form = _SPACED if plot.value_format == "#,##0" else plot.value_format.replace("#,##", "")
+    largest = max(series.values.abs().max() for series in plot.series)
+    form = (
+        _spaced(largest) if plot.value_format == "#,##0" else plot.value_format.replace("#,##", "")
+    )
     _label(values, plot.value_title, form)
     values.major_gridlines.format.line.color.rgb = rgb("#E4E8ED")
     values.format.line.fill.background()
@@ -134,8 +131,14 @@ def _axes(chart: Any, plot: Plot) -> None:
         _space_dates(across._element, (days[-1] - days[0]).days)
     elif plot.kind == "xy":
         low, high = (pick(pick(each.values.index) for each in plot.series) for pick in (min, max))
-        _label(across, plot.x_title, _SPACED if max(-low, high) >= 100 else "0.##")
+        _label(across, plot.x_title, _spaced(max(-low, high)) if max(-low, high) >= 100 else "0.##")
         across.minimum_scale, across.maximum_scale, across.major_unit = round_range(low, high)
+
+
+def _spaced(largest: float) -> str:
+    """With the spaces written out: the comma of a format would follow the presenter's locale."""
+    digits = f"###\\{THOUSANDS}" * ((len(f"{largest:.0f}") - 1) // 3) + "##0"
+    return f"{digits};\\−{digits};0"
 
 
 def _space_dates(axis: Any, days: int) -> None:

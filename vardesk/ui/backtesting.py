@@ -15,7 +15,7 @@ from vardesk.ui.shell.upload import upload_var_series
 from vardesk.views import backtest as views
 
 _PERIODS = {
-    "Last 1,000 days": 1_000,
+    "Last 1\u202f000 days": 1_000,
     "Last 250 days": 250,
     "All history": None,
     "Between dates": None,

@@ -150,13 +150,14 @@ def hedged_sentence(result: CashFlowResult) -> str:
     totals = result.ladder[result.ladder["currency"] != result.base].groupby("currency")
     sums = totals[["exposure", "hedged"]].sum()
     ratios = [
-        f"{formats.percent(row.hedged / row.exposure, 0)} of {formats.money(row.exposure, code)}"
+        f"{formats.percent(row.hedged / row.exposure, 0)} of {code} "
+        f"{'receipts' if row.exposure > 0 else 'payments'}"
         for code, row in zip(sums.index, sums.itertuples(), strict=True)
         if abs(row.exposure) >= 1
     ]
     if not ratios:
         return "There is no net flow in a foreign currency to hedge."
-    return f"Over the whole period, contracts hedge {formats.listed(ratios)}."
+    return f"Over the whole period, contracts hedge {formats.listed(ratios)}, net."
 
 
 def band_breaches(outside: Sequence[BandUse]) -> list[str]:
@@ -191,6 +192,14 @@ def split_table(result: CashFlowResult) -> Table:
         f"CFaR by month and currency, {terms(result)}, {result.base}",
         {"Month": (grid.index, None), **{name: (column, "count") for name, column in grid.items()}},
         "The parts add up. A negative one offsets the rest.",
+    )
+
+
+def split_sentence(result: CashFlowResult) -> str:
+    top = result.split.loc[result.split["component"].idxmax()]
+    amount = formats.money(top["component"], result.base)
+    return f"{top['currency']} in {top['month']} adds the most to CFaR: {amount}." * bool(
+        result.cfar
     )
 
 

@@ -13,6 +13,7 @@ LOADED_ONLY = (
     "They cover the loaded positions only, and are no supervisory outlier test of a whole bank."
 )
 LOOKBACKS = {"A day": 1, "A month": 30, "A year": 365}
+_MOST_CURRENCIES = 4
 
 
 def cards(risk: RateRisk) -> list[Card]:
@@ -33,11 +34,9 @@ def cards(risk: RateRisk) -> list[Card]:
             "Of bonds, forwards and options, when every curve rises at once.",
         ),
         Card(
-            "Duration of bonds",
+            "Modified duration",
             "–" if risk.duration is None else f"{formats.number(risk.duration, 2)} years",
-            "Only for a book on one side"
-            if risk.duration is None
-            else "Modified, weighted by value",
+            "No bond is held" if risk.duration is None else "Of the long ones, by value",
             "The percent of value that a rise of one point in yields takes, at first order.",
         ),
         Card(
@@ -66,8 +65,21 @@ def sentence(risk: RateRisk) -> str:
     )
 
 
+def _minor_ones_pooled(by_currency: pd.DataFrame) -> pd.DataFrame:
+    """So that a table fits a page. The columns are currencies."""
+    if by_currency.shape[1] <= _MOST_CURRENCIES + 1:
+        return by_currency
+    kept = by_currency.abs().sum().nlargest(_MOST_CURRENCIES).index
+    rest = by_currency.drop(columns=kept)
+    return by_currency[kept].assign(**{f"{rest.shape[1]} others": rest.sum(axis=1, min_count=1)})
+
+
+def bpv_by_tenor(risk: RateRisk) -> pd.DataFrame:
+    return _minor_ones_pooled(risk.by_tenor.pivot(index="tenor", columns="currency", values="bpv"))
+
+
 def bpv_table(risk: RateRisk) -> Table:
-    table = risk.by_tenor.pivot(index="tenor", columns="currency", values="bpv")
+    table = bpv_by_tenor(risk)
     columns: Columns = {code: ([*table[code], table[code].sum()], "money") for code in table}
     total: Columns = {"All": ([*table.sum(axis=1), risk.bpv], "money")} if len(columns) > 1 else {}
     labels = [*(tenor_label(tenor, True) for tenor in table.index), "Total"]
@@ -82,7 +94,8 @@ def shocks_table(risk: RateRisk) -> Table:
     shocks, codes = risk.shocks, list(risk.shocks[0].by_currency.index)
     columns: dict = {"Shock": ([shock.name for shock in shocks], None)}
     if len(codes) > 1:
-        columns |= {code: ([s.by_currency[code] for s in shocks], "money") for code in codes}
+        parts = _minor_ones_pooled(pd.DataFrame([shock.by_currency for shock in shocks]))
+        columns |= {code: (parts[code], "money") for code in parts}
     columns["P&L"] = [shock.pnl for shock in shocks], "money"
     if len(codes) > 1:
         columns["With half of gains"] = [shock.weighted for shock in shocks], "money"

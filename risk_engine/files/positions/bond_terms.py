@@ -37,7 +37,10 @@ def to_face_values(table: Table, kinds: Kinds, amounts: Amounts) -> None:
     question = Question(
         f"face value:{fold(table.heading('quantity'))}",
         f"{table.name}: for a bond, what face value is one unit of {table.heading('quantity')}?",
-        {"1": "One: it is the face value itself", "1000": "1,000, as for Polish Treasury bonds"},
+        {
+            "1": "One: it is the face value itself",
+            "1000": "1\u202f000, as for Polish Treasury bonds",
+        },
         typed="100",
     )
     if answer := table.ask(question, counted, "quantity", "Say what face value one unit is."):

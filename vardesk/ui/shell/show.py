@@ -2,7 +2,6 @@
 
 import mimetypes
 import re
-import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -180,7 +179,7 @@ def warnings(sentences: Iterable[str]) -> None:
     if open_:
         message("warning", "\n".join(open_))
     if folded:
-        gravest = textwrap.shorten(folded[0], _FOLDED_LINE, placeholder="…")
+        gravest = formats.clipped(folded[0], _FOLDED_LINE)
         notes(folded, f"{formats.count(len(folded), 'warning')}: {gravest}", "warning")
 
 

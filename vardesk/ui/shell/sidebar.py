@@ -16,7 +16,9 @@ from vardesk.ui.shell.header import guarded
 from vardesk.wording import CHOICE_LABELS
 
 _PERCENT_SETTINGS = ("confidence", "level")
-_WINDOW_HELP = "How many past returns a method sees. Filtered and GARCH see up to 1,000 anyway."
+_WINDOW_HELP = (
+    "How many past returns a method sees. Filtered and GARCH see up to 1\u202f000 anyway."
+)
 _CHOICE_HELP = {
     "mean": "Whether fitted models take the average change as zero or estimate it.",
     "origin": "Count the loss from today's value, or from the value expected at the horizon.",
