@@ -81,9 +81,10 @@ def error(series: Floats, settings: Settings) -> ForecastError:
 METHOD = Method(
     name="filtered",
     label="Filtered historical",
-    description="Takes up to 1\u202f000 past days, scales each by the book's volatility now over its "
-    "volatility then, and revalues in full. It keeps real tails, and its volatility follows "
-    "recent swings and trends. Over a longer horizon that volatility returns to its usual level.",
+    description="Takes up to 1\u202f000 past days, scales each by the book's volatility now "
+    "over its volatility then, and revalues in full. It keeps real tails, and its volatility "
+    "follows recent swings and trends. Over a longer horizon that volatility returns to its usual "
+    "level.",
     forecast=forecast,
     returns=returns,
     daily=lambda settings: True,
