@@ -18,10 +18,11 @@ WORKLOADS = (
     "gbm_study",
     "cash_flows",
     "desks",
+    "ore",
     "cold_start",
     "controls",
 )
-_IN_A_SERVER = ("desks", "cold_start", "controls")
+_IN_A_SERVER = ("desks", "ore", "cold_start", "controls")
 
 
 def main() -> None:

@@ -98,7 +98,12 @@ def _with_rows_for_gaps(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def align(
-    prices: FactorPrices, shares: Floats, minor: Bools, wanted: date | None, most_stood_in: float
+    prices: FactorPrices,
+    shares: Floats,
+    minor: Bools,
+    base_held: bool,
+    wanted: date | None,
+    most_stood_in: float,
 ) -> tuple[History, int]:
     """The unbroken history around the last prices up to `wanted`, and their place in it.
 
@@ -109,7 +114,8 @@ def align(
     """
     table, dates = prices.table, prices.table.index
     absent = np.zeros(table.shape, dtype=bool)
-    kept, levels = _common_dates(prices, minor, absent, np.ones(len(dates), dtype=bool))
+    votes = _votes(prices, minor, base_held)
+    kept, levels = _common_dates(prices, votes, absent, np.ones(len(dates), dtype=bool))
     as_of = _last_date(prices, kept, levels, wanted)
     common_dates = dates[kept]
     covered = np.ones(len(dates), dtype=bool)
@@ -118,7 +124,7 @@ def align(
         weights = shares * [factor.is_held for factor in prices.factors] * ~minor
         weights = weights if weights.any() else shares
         covered = for_long @ weights <= most_stood_in * weights.sum()
-        kept, levels = _common_dates(prices, minor, absent, covered)
+        kept, levels = _common_dates(prices, votes, absent, covered)
     lacking = ~prices.present & ~minor & ~(absent & covered[:, None])
     left_out = ~kept & prices.present[:, ~minor].any(axis=1)
     whole = replace(
@@ -126,6 +132,7 @@ def align(
         dropped=pd.DataFrame(lacking[left_out], dates[left_out], table.columns),
         shares=shares,
         minor=minor,
+        base_held=base_held,
         start_reason=_start_reason(prices, minor, dates[kept][0]),
     )
     history = whole.unbroken_around(whole.day_on_or_before(as_of))
@@ -136,16 +143,24 @@ def align(
     return replace(history, origin=origin, cut_short=cut_short), day
 
 
+def _votes(prices: FactorPrices, minor: Bools, base_held: bool) -> Floats:
+    """Each factor's say in the dates. A base that is not held adds a factor, but no say."""
+    currencies = ~minor & np.array([f.kind == "currency" for f in prices.factors], dtype=bool)
+    spare = not base_held and currencies.sum() > 1
+    return np.asarray(1.0 * ~minor - currencies * spare / max(1, currencies.sum()))
+
+
 def _common_dates(
-    prices: FactorPrices, minor: Bools, absent: Bools, allowed: Bools
+    prices: FactorPrices, votes: Floats, absent: Bools, allowed: Bools
 ) -> tuple[Bools, Floats]:
     """Which dates are kept, and the levels on all of them, with short holes filled."""
     table = prices.table
     if prices.present.all():
         return allowed, table.to_numpy()
+    minor = votes == 0
     expected = ~absent & ~minor
-    found = (prices.present & expected).sum(axis=1)
-    kept = allowed & (found >= LEAST_COVERAGE * expected.sum(axis=1))
+    found = (prices.present & expected) @ votes
+    kept = allowed & (found + 1e-9 >= LEAST_COVERAGE * (expected @ votes))
     levels = table.ffill().to_numpy(copy=True)
     levels[np.ix_(kept, ~minor)] = table.loc[kept, ~minor].ffill(limit=MOST_DAYS_FILLED)
     levels[absent] = np.nan

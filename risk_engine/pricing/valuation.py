@@ -190,8 +190,8 @@ def history_for(
         book = unchecked_book(rows, market, rough, last, settings)
         shares, minor = risk_shares(Revaluer(book), rough, last)
         base_held = holds_base(book, rough)
-    history, day = align(prices, shares, minor, when, most_stood_in)
-    return with_stand_ins(replace(history, base_held=base_held), prices, day), day
+    history, day = align(prices, shares, minor, base_held, when, most_stood_in)
+    return with_stand_ins(history, prices, day), day
 
 
 def value_book(portfolio: Portfolio, market: Market, settings: Settings) -> Valuation:

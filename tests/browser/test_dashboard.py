@@ -1,3 +1,4 @@
+import re
 import socket
 from urllib.parse import urlsplit
 
@@ -7,6 +8,7 @@ from pypdf import PdfReader
 
 from benchmarks.browser import serve, settle
 from risk_engine import value_at_risk
+from risk_engine.digits import THOUSANDS, grouped
 from vardesk.ui.shell.frame import PAGES
 
 NAMES = ["=1+1", "<b>x</b>", "[a](b)", "$x$", "#x"]
@@ -35,8 +37,9 @@ def test_an_uploaded_csv_gives_the_reference_var(visit, examples):
     page.locator("h1").click()
     settle(page)
     go(page, "Currency VaR")
-    expect(page.get_by_role("row").filter(has_text="Normal")).to_contain_text("3,634.35")
-    expect(page.get_by_role("row").filter(has_text="3,166.32")).to_contain_text("Historical")
+    page.get_by_role("radio", name="Methods").click()
+    expect(page.get_by_role("row").filter(has_text="Normal")).to_contain_text("3 634")
+    expect(page.get_by_role("row").filter(has_text="3 166")).to_contain_text("Historical")
 
 
 def test_a_deep_link_on_a_cold_server_has_the_navigation_and_stays_on_loopback(browser):
@@ -64,10 +67,55 @@ def test_a_deep_link_on_a_cold_server_has_the_navigation_and_stays_on_loopback(b
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_the_overview_fits_a_projector(visit, scheme):
     page = visit(color_scheme=scheme)
-    expect(page.locator(".js-plotly-plot")).to_have_count(2)
-    assert (
-        page.get_by_test_id("stMain").evaluate("main => main.scrollHeight - main.clientHeight") <= 0
-    )
+    charts = page.locator(".js-plotly-plot")
+    expect(charts).to_have_count(4)
+    sidebar = page.get_by_test_id("stSidebar")
+    in_view = [
+        *charts.all(),
+        *sidebar.get_by_role("link").all(),
+        *sidebar.locator("input:visible").all(),
+    ]
+    assert max(box["y"] + box["height"] for box in (each.bounding_box() for each in in_view)) <= 768
+
+
+def click_on(page, mark):
+    """With the mouse, since plotly lays a layer over its marks."""
+    box = mark.bounding_box()
+    middle = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(*middle)
+    page.wait_for_timeout(300)
+    page.mouse.click(*middle)
+    return page.get_by_role("dialog")
+
+
+def test_a_contributor_opens_its_positions_and_an_exception_its_day(visit):
+    page = visit()
+    contributors = page.locator('[class*="st-key-overview-parts"]')
+    name = contributors.locator(".ytick").first.text_content()
+    dialog = click_on(page, contributors.locator(".bars .point path").first)
+    expect(dialog).to_contain_text(f"Positions of {name.split('…')[0]}")
+    page.keyboard.press("Escape")
+    settle(page)
+    trend = page.locator('[class*="st-key-overview-trend"]')
+    dialog = click_on(page, trend.locator(".scatterlayer .point").last)
+    expect(dialog).to_contain_text("beyond VaR")
+    day = re.search(r"VaR on (\S{10})", dialog.inner_text())[1]
+    dialog.get_by_role("button", name="Set the as-of date").last.click()
+    expect(page.get_by_test_id("stMain")).to_contain_text(f"as of {day}")
+
+
+def test_a_slow_backtest_is_filled_in_after_the_figure(visit, examples):
+    page = visit()
+    method = page.get_by_test_id("stSidebar").get_by_role("combobox", name="Method")
+    method.click()
+    page.get_by_role("option", name="Hull-White").click()
+    main = page.get_by_test_id("stMain")
+    var = value_at_risk(examples / "exporter.csv", method="hull-white").var
+    expect(page.get_by_test_id("stMetric").first).to_contain_text(grouped(var))
+    settle(page)
+    expect(main).not_to_contain_text("Working out")
+    expect(page.locator(".js-plotly-plot")).to_have_count(4)
+    expect(main.locator(".legendtext").filter(has_text="Hull-White")).to_have_count(1)
 
 
 def test_five_users_each_see_only_their_own_book(visit, tmp_path):
@@ -81,9 +129,8 @@ def test_five_users_each_see_only_their_own_book(visit, tmp_path):
         page.get_by_test_id("stSidebar").get_by_role("link", name="Overview").click()
     for page, file, name in zip(pages, files, NAMES, strict=True):
         main = page.get_by_test_id("stMain")
-        expect(main).to_contain_text(f"{value_at_risk(file).var:,.0f} PLN")
-        expect(main).to_contain_text(f"{name} adds the most")
-        expect(main.locator(".ytick").first).to_have_text(name)
+        expect(main).to_contain_text(f"{grouped(value_at_risk(file).var)} PLN")
+        expect(main.locator('[class*="st-key-overview-parts"] .ytick').first).to_have_text(name)
         assert [other.name in main.inner_text() for other in files].count(True) == 1
     assert "Example: Exporter" in visit().get_by_test_id("stMain").inner_text()
 
@@ -101,14 +148,17 @@ def test_the_reports_download_and_the_html_draws_its_charts_offline(
         with page.expect_download() as download:
             page.get_by_role("button", name=label).last.click()
         download.value.save_as(tmp_path / f"report.{label.lower()}")
-    var = f"{value_at_risk(examples / 'exporter.csv').var:,.2f}"
+    var = grouped(value_at_risk(examples / "exporter.csv").var)
     printed = " ".join(each.extract_text() for each in PdfReader(tmp_path / "report.pdf").pages)
-    assert [var in printed, "Zażółć gęślą jaźń" in printed] == [True, True]
+    assert [
+        var.replace(THOUSANDS, " ") in " ".join(printed.split()),
+        "Zażółć gęślą jaźń" in printed,
+    ] == [True, True]
     with browser.new_context(offline=True) as context:
         report = context.new_page()
         report.goto((tmp_path / "report.html").as_uri())
-        expect(report.locator(".js-plotly-plot .cartesianlayer")).to_have_count(4)
-        expect(report.locator("table").first).to_contain_text(var)
+        expect(report.locator(".js-plotly-plot .cartesianlayer")).to_have_count(9)
+        expect(report.locator(".cards")).to_contain_text(var)
 
 
 def test_settings_hold_on_every_page(visit, examples):
@@ -116,7 +166,7 @@ def test_settings_hold_on_every_page(visit, examples):
     sidebar = page.get_by_test_id("stSidebar")
     sidebar.get_by_role("spinbutton", name="Horizon").fill("10")
     page.keyboard.press("Enter")
-    var = f"{value_at_risk(examples / 'exporter.csv', horizon=10).var:,.0f} PLN"
+    var = f"{grouped(value_at_risk(examples / 'exporter.csv', horizon=10).var)} PLN"
     for title in (
         "Stress",
         "Confidence intervals",

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from benchmarks.browser import DASHBOARD, serve_from, settle
 from risk_engine import value_at_risk
+from risk_engine.digits import grouped
 from tests.browser.proxy import proxy_to
 from tests.browser.test_dashboard import go, upload
 from vardesk import access
@@ -40,7 +41,7 @@ def everything_shown(page):
 
 
 def test_work_survives_a_reload_a_lost_connection_and_a_restart(visit, home, book):
-    var = f"{value_at_risk(book, as_of='2026-10-22', horizon=10).var:,.0f} PLN"
+    var = f"{grouped(value_at_risk(book, as_of='2026-10-22', horizon=10).var)} PLN"
     with serve_from(home) as server:
         page = visit(f"?{urlsplit(server.link).query}", server.address)
         assert "token" not in page.url
@@ -124,7 +125,7 @@ def test_without_a_store_nothing_reaches_the_data_folder(visit, home, book, comm
     with serve_from(home, command) as server:
         page = visit("portfolio", server.address)
         upload(page, book)
-        expect(page.get_by_test_id("stSidebar")).to_contain_text("Not saved")
+        expect(page.get_by_test_id("stMain")).to_contain_text("Not saved")
         page.reload()
         expect(page.get_by_test_id("stMain")).to_contain_text("Example: Exporter")
     assert list(home.iterdir()) == []

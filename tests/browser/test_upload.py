@@ -107,10 +107,12 @@ def test_a_treasurers_workbook_gives_all_three_answers_with_nothing_retyped(visi
     expect(page.get_by_text("In use: treasurer.xlsx")).to_be_visible()
     go(page, "Cash flows")
     main = page.get_by_test_id("stMain")
-    expect(main).to_contain_text("Budget 12,730,000 PLN")
-    expect(main.get_by_role("row").filter(has_text="2029-06-29")).to_contain_text("−1,200,000")
+    expect(main).to_contain_text("Budget 12\u202f730\u202f000 PLN")
+    expect(main.get_by_role("row").filter(has_text="2029-06-29")).to_contain_text(
+        "−1\u202f200\u202f000"
+    )
     page.get_by_role("button", name="Year-end").first.click()
-    expect(main).to_contain_text("Budget 5,435,000 PLN")
+    expect(main).to_contain_text("Budget 5\u202f435\u202f000 PLN")
     expect(page.get_by_test_id("stMetric").first).to_contain_text("to 2026-12-31")
     page.get_by_role("button", name="Twelve months").first.click()
     settle(page)
@@ -119,7 +121,9 @@ def test_a_treasurers_workbook_gives_all_three_answers_with_nothing_retyped(visi
     expect(main.get_by_role("row").filter(has_text="2026-11").first).to_contain_text("62.50%")
 
     main.get_by_text("What to hedge").click()
-    expect(main.get_by_role("row").filter(has_text="2026-11-30").first).to_contain_text("140,000")
+    expect(main.get_by_role("row").filter(has_text="2026-11-30").first).to_contain_text(
+        "140\u202f000"
+    )
     expect(main.get_by_role("row").filter(has_text="Zero-cost collar")).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("button", name="Download the trades").first.click()

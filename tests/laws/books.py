@@ -135,7 +135,7 @@ def rewritten(rows):
         if row["type"] in ("cash", "share"):
             other += [row | {"amount": row["amount"] * part} for part in (3, -2)]
         elif row["type"] == "bond":
-            other += _stripped(row)
+            other += stripped(row)
         elif row["type"] == "forward":
             other += _as_holdings(row)
         elif row.get("quote") and row["amount"] > 0:
@@ -148,7 +148,7 @@ def rewritten(rows):
     return [*other, covered, *_as_holdings(covered | {"amount": -2e7})]
 
 
-def _stripped(held):
+def stripped(held):
     """A zero-coupon bond for each payment."""
     days = [held["maturity"] - pd.DateOffset(years=back) for back in range(11)]
     coupon = held | {"amount": held["amount"] * held["coupon"], "coupon": 0.0}

@@ -50,8 +50,13 @@ def assert_alike_for_the_committee(one, other, rel):
     assert second["var"].mean() == approx(first["var"].mean(), rel=of_model, abs=0.01)
     if one.settings.method not in SIMULATED:
         assert list(second["var"]) == approx(list(first["var"]), rel=rel, abs=0.01)
+    # Not the shocks of whole curves: those move a forward, and not the cash that replicates it.
     losses = [
-        [np.nan if r.pnl is None else r.pnl for r in p.stress if r.kind == "episode" or r.pnl < -1]
+        [
+            np.nan if r.pnl is None else r.pnl
+            for r in p.stress
+            if r.kind == "episode" or (r.kind == "worst" and r.pnl < -1)
+        ]
         for p in (one, other)
     ]
     assert losses[1] == approx(losses[0], rel=rel, abs=0.01, nan_ok=True)
@@ -83,6 +88,26 @@ def test_same_exposures_give_the_same_backtest_stress_and_capital(method, seed):
     rows = random_rows(seed + list(METHODS).index(method))
     one, other = (pack_of(each, method=method) for each in (rows, books.rewritten(rows)))
     assert_alike_for_the_committee(one, other, rel=1e-5)
+
+
+@settings(max_examples=10)
+@given(seed=seeds)
+def test_bonds_and_their_strips_have_the_same_rate_shocks(seed):
+    rows = [books.random_bond(np.random.default_rng([seed, place])) for place in range(3)]
+    one, other = (
+        [shock.pnl for shock in pack_of(each).rates.shocks]
+        for each in (rows, [strip for row in rows for strip in books.stripped(row)])
+    )
+    assert other == approx(one, rel=1e-9)
+
+
+def test_a_base_that_is_not_held_has_no_say_in_the_dates():
+    """Nine factors, of which one lacks a price now and then: a tenth would keep those dates."""
+    rows = random_rows(5560)
+    rows.append(cash("PLN", -valued(rows).value))
+    zloty, franc = (valued(rows, base=each).history for each in ("PLN", "CHF"))
+    assert (len(zloty.factors), len(franc.factors)) == (9, 10)
+    assert list(zloty.dates) == list(franc.dates)
 
 
 @every_method

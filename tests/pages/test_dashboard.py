@@ -4,8 +4,10 @@ import pytest
 
 from risk_engine import Settings, read_positions, value_at_risk
 from risk_engine.committee.pack import Pack
+from risk_engine.digits import grouped
 from risk_engine.inputs.workspace import Workspace
 from risk_engine.store.workspace_file import fingerprint, workspace_bytes
+from tests.pages.reading import warnings_on
 
 
 def text(elements):
@@ -29,8 +31,8 @@ def test_it_opens_on_an_example_that_is_marked_as_one(open_page):
     app = open_page()
     assert "Example: Exporter with hedges" in text(app.markdown)
     assert "as of 2026-10-26" in text(app.markdown)
-    assert len(app.get("plotly_chart")) == 2
-    assert not app.warning
+    assert len(app.get("plotly_chart")) == 4
+    assert not warnings_on(app)
 
 
 def test_settings_persist_across_pages_and_move_the_figure(open_page, euro):
@@ -40,7 +42,7 @@ def test_settings_persist_across_pages_and_move_the_figure(open_page, euro):
     app.selectbox("setting.method").set_value("historical").run()
     app.switch_page("pages/intervals.py").run().switch_page("pages/currency_var.py").run()
     expected = value_at_risk(euro, confidence=0.975, horizon=10, method="historical")
-    assert cards(app)[0] == f"{expected.var:,.0f} PLN"
+    assert cards(app)[0] == f"{grouped(expected.var)} PLN"
     assert "Tolerance level: 2.5%" in text(app.caption)
     assert "Example" not in text(app.markdown)
 
@@ -48,11 +50,11 @@ def test_settings_persist_across_pages_and_move_the_figure(open_page, euro):
 def test_one_click_loads_the_study_and_another_brings_the_positions_back(open_page, euro):
     app = open_page("pages/currency_var.py", portfolio=euro)
     labelled(app.button, "Load the 2007").click().run()
-    assert cards(app)[2] == "520,148 PLN"
-    assert "Of 1,017 forecasts" in text(app.caption)
+    assert cards(app)[2] == "520\u202f148 PLN"
+    assert "Of 1\u202f017 forecasts" in text(app.caption)
     assert "19 for Normal and 19 for Historical" in text(app.caption)
     labelled(app.button, "Back to my positions").click().run()
-    assert cards(app)[0] == f"{value_at_risk(euro).var:,.0f} PLN"
+    assert cards(app)[0] == f"{grouped(value_at_risk(euro).var)} PLN"
 
 
 def test_no_figure_for_part_of_a_book_until_the_user_chooses_it(open_page, book):
@@ -91,27 +93,27 @@ def test_a_limit_that_is_set_and_breached_shows_on_the_overview(open_page, euro)
 
 def test_own_funds_can_exempt_the_open_position(open_page, euro):
     app = open_page("pages/limits.py", portfolio=euro, **{"limits.view": "Capital"})
-    assert "Standard FX requirement | 352,208.00" in text(app.markdown)
+    assert "Standard FX requirement | 352\u202f208 " in text(app.markdown)
     labelled(app.number_input, "Own funds").set_value(3e8)
     labelled(app.button, "Apply").click().run()
-    assert "Standard FX requirement | 0.00" in text(app.markdown)
+    assert "Standard FX requirement | 0 " in text(app.markdown)
 
 
 def test_a_typed_shock(open_page, euro):
     app = open_page("pages/stress.py", portfolio=euro, **{"stress.view": "Type a shock"})
     app.number_input("stress.change.EUR/PLN").set_value(-50.0)
     labelled(app.button, "Apply and keep").click().run()
-    assert cards(app)[0] == "2,201,300 PLN"
+    assert cards(app)[0] == "2\u202f201\u202f300 PLN"
 
 
 def test_a_what_if_trade_changes_the_book_only_when_asked(open_page, euro):
     app = open_page("pages/what_if.py", portfolio=euro)
     app.number_input("what_if.amount").set_value(-750_000.0).run()
     var = value_at_risk(euro).var
-    assert cards(app)[:2] == [f"{var:,.0f} PLN", f"{var / 4:,.0f} PLN"]
+    assert cards(app)[:2] == [f"{grouped(var)} PLN", f"{grouped(var / 4)} PLN"]
     assert len(app.session_state["work"].draft.portfolio) == 1
     labelled(app.button, "Make this change").click().run()
-    assert cards(app)[0] == f"{var / 4:,.0f} PLN"
+    assert cards(app)[0] == f"{grouped(var / 4)} PLN"
 
 
 def test_a_what_if_forward_without_rates_says_so(open_page, euro):
@@ -121,7 +123,7 @@ def test_a_what_if_forward_without_rates_says_so(open_page, euro):
         "what_if.maturity": date(2027, 3, 31),
     }
     app = open_page("pages/what_if.py", portfolio=euro, **terms)
-    assert "no PLN interest rate" in text(app.warning)
+    assert "no PLN interest rate" in warnings_on(app)
     app.number_input("what_if.rate").set_value(4.0)
     app.number_input("what_if.yield").set_value(2.0).run()
     assert len(app.metric) == 4
@@ -139,7 +141,7 @@ def test_the_calculator_gives_the_reference_call_and_its_implied_volatility(open
         **typed,
         **{"options.subject": "Calculator"},
     )
-    assert "Value | 0.027895 | 27,894.65" in text(app.markdown)
+    assert "Value | 0.027895 | 27\u202f895" in text(app.markdown)
     app.number_input("calculator.volatility").set_value(9.0)
     app.number_input("calculator.premium").set_value(0.027895).run()
     assert "implied volatility is 5.000%" in text(app.info)
@@ -150,8 +152,9 @@ def test_the_options_page_warns_about_the_papers_formula(open_page, examples):
     app = open_page(
         "pages/options.py", portfolio=read_positions(examples / "straddle.csv"), **chosen
     )
-    assert "Delta-gamma VaR understates the risk of this book's options: it gives 28,612" in text(
-        app.warning
+    assert (
+        "Delta-gamma VaR understates the risk of this book's options: it gives 28\u202f612"
+        in warnings_on(app)
     )
 
 
@@ -166,7 +169,7 @@ def test_opening_a_workspace_restores_its_figures(open_page, examples, nbp):
     ).run()
     assert fingerprint(saved) in text(app.caption)
     assert "As tabled" in text(app.markdown)
-    assert cards(app.switch_page("app.py").run())[0] == "3,634 PLN"
+    assert cards(app.switch_page("app.py").run())[0] == "3\u202f634 PLN"
 
 
 def upload(app, content):
@@ -183,7 +186,7 @@ def test_a_new_book_gets_neither_the_date_nor_the_rates_of_a_workspace(open_page
     ).run()
     assert "Workspace, with its own prices" in text(app.markdown)
     upload(app, "currency,amount\nHUF,90000000").switch_page("pages/report.py").run()
-    assert f"{value_at_risk(book('currency,amount', 'HUF,90000000')).var:,.0f} PLN" in text(
+    assert f"{grouped(value_at_risk(book('currency,amount', 'HUF,90000000')).var)} PLN" in text(
         app.markdown
     )
     assert "Old news" not in text(app.markdown)
@@ -195,9 +198,9 @@ def test_the_studys_settings_leave_with_it(open_page, euro):
     app.number_input("setting.horizon").set_value(5).run()
     labelled(app.button, "Load the 2007").click().run()
     upload(app, "currency,amount\nEUR,1000000").switch_page("app.py").run()
-    assert cards(app)[0] == f"{value_at_risk(euro).var:,.0f} PLN"
+    assert cards(app)[0] == f"{grouped(value_at_risk(euro).var)} PLN"
     app.selectbox("desk.picker").set_value("Own").run()
-    assert cards(app)[0] == f"{value_at_risk(euro, horizon=5).var:,.0f} PLN"
+    assert cards(app)[0] == f"{grouped(value_at_risk(euro, horizon=5).var)} PLN"
 
 
 def test_an_examples_limits_survive_an_edit_and_never_reach_another_book(open_page):
@@ -213,3 +216,30 @@ def test_an_examples_limits_survive_an_edit_and_never_reach_another_book(open_pa
     ]
     upload(app, "currency,amount\nEUR,1")
     assert app.session_state["work"].policy.limits == ()
+
+
+def test_the_calculator_takes_any_spot_without_doubting_it(open_page):
+    app = open_page("pages/options.py", **{"options.subject": "Calculator"})
+    labelled(app.number_input, "Spot").set_value(100.0)
+    labelled(app.number_input, "Strike").set_value(100.0).run()
+    assert "Value |" in text(app.markdown)
+    assert not app.error
+    assert "EUR/PLN" not in warnings_on(app)
+
+
+@pytest.mark.parametrize(
+    ("script", "author", "published"),
+    [
+        ("currency_var", "Ludwiczak", "2009-04 to 2009-06"),
+        ("options", "Krawczak", "4.29"),
+        ("intervals", "Iskra", "2.60%"),
+        ("monte_carlo", "Tymiński", "253.6"),
+    ],
+)
+def test_a_papers_page_cites_it_and_one_click_compares(open_page, script, author, published):
+    app = open_page(f"pages/{script}.py")
+    assert author in text(app.caption)
+    assert published not in text(app.markdown)
+    labelled(app.button, "Load the ").click().run()
+    assert f"| {published} |" in text(app.markdown)
+    assert not app.error

@@ -5,8 +5,10 @@ from datetime import date
 import pytest
 
 from risk_engine import value_at_risk
+from risk_engine.digits import grouped
 from risk_engine.store.database import Database
 from risk_engine.store.desks import Desks
+from tests.pages.reading import warnings_on
 from tests.pages.test_dashboard import cards, labelled, text
 from vardesk import example_year, formats
 from vardesk.ui import history
@@ -41,7 +43,7 @@ def test_the_first_upload_starts_a_desk_that_a_new_tab_opens_on(open_page, tab):
     again = open_page()
     assert (
         cards(again)[0]
-        == f"{value_at_risk({'EUR': 1e5}, as_of='2026-10-22', horizon=4).var:,.0f} PLN"
+        == f"{grouped(value_at_risk({'EUR': 1e5}, as_of='2026-10-22', horizon=4).var)} PLN"
     )
     assert "Limit breached" in text(again.error)
 
@@ -84,7 +86,7 @@ def test_other_positions_for_a_recorded_day_ask_for_a_reason(tab):
 
 def test_undated_positions_on_old_rates_are_recorded_only_once_their_day_is_confirmed(open_page):
     tab = load(open_page(), "fx.csv", 1).button("record.day").click().run()
-    assert ("does not say which day" in text(tab.warning), stored().history().records) == (True, ())
+    assert ("does not say which day" in warnings_on(tab), stored().history().records) == (True, ())
     labelled(tab.button, "These are the positions of").click().run()
     assert stored().record().as_of == date(2026, 10, 26)
 

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from risk_engine.digits import grouped
 from risk_engine.gbm.interval import var_interval
 from risk_engine.gbm.settings import IntervalSettings
 from risk_engine.gbm.study import interval_study
 from risk_engine.inputs.market import Market
+from tests.pages.reading import warnings_on
 
 PAGE = "pages/intervals.py"
 
@@ -33,8 +35,8 @@ def test_it_opens_on_a_bundled_rate_with_the_papers_settings(open_page, nbp):
     expected = var_interval(nbp.prices["EUR/PLN"], IntervalSettings(as_of="2026-10-26"))
     assert app.metric[0].label.replace("\\", "") == "VaR, 95% (tolerance 5%), 1 day"
     assert texts(app.metric)[:2] == [
-        f"{expected.var * 1e6:,.0f} PLN",
-        f"{expected.lower * 1e6:,.0f} to {expected.upper * 1e6:,.0f} PLN",
+        f"{grouped(expected.var * 1e6)} PLN",
+        f"{grouped(expected.lower * 1e6)} to {grouped(expected.upper * 1e6)} PLN",
     ]
     assert len(app.get("plotly_chart")) == 2
 
@@ -42,7 +44,7 @@ def test_it_opens_on_a_bundled_rate_with_the_papers_settings(open_page, nbp):
 def test_typed_parameters_give_the_reference_interval(open_page):
     typed = {"gbm.mu": 16.10141, "gbm.sigma": 25.84614, "gbm.interval": "exact"}
     app = open_page(PAGE, **{"gbm.source": "typed"} | typed)
-    assert texts(app.metric)[:2] == ["26,032 PLN", "21,695 to 31,438 PLN"]
+    assert texts(app.metric)[:2] == ["26\u202f032 PLN", "21\u202f695 to 31\u202f438 PLN"]
 
 
 def test_controls_survive_another_page(open_page):
@@ -64,7 +66,7 @@ def test_a_typed_cross_rate_is_in_its_own_currency(open_page):
 def test_the_example_portfolio_is_measured_with_a_warning(open_page):
     app = open_page(PAGE, **{"gbm.source": "portfolio"})
     assert len(app.metric) == 4
-    assert "not their exposure" in texts(app.warning)[0]
+    assert "not their exposure" in warnings_on(app)
 
 
 def test_an_uploaded_file_is_measured(open_page, uploads):
@@ -72,7 +74,7 @@ def test_an_uploaded_file_is_measured(open_page, uploads):
     app = open_page(PAGE, **{"gbm.source": "files"})
     assert not app.metric
     app.file_uploader[0].set_value([("acme.csv", prices.to_csv().encode(), "text/csv")]).run()
-    assert texts(app.metric)[0] == f"{var_interval(prices).var * 1e6:,.0f} PLN"
+    assert texts(app.metric)[0] == f"{grouped(var_interval(prices).var * 1e6)} PLN"
 
 
 def test_an_unreadable_file_takes_the_earlier_figures_away(open_page, uploads):
@@ -93,7 +95,7 @@ def test_study_shows_the_ungated_result_beside_the_gated(open_page, nbp):
     app = open_page(PAGE, **{"gbm.view": "Rolling study"})
     (expected,) = interval_study(nbp.prices["EUR/PLN"]).instruments
     for card, score in zip(app.metric, (expected.gated, expected.ungated), strict=False):
-        assert f"{score.exceptions} exceptions in {score.forecasts:,}" in card.delta.replace(
+        assert f"{score.exceptions} exceptions in {grouped(score.forecasts)}" in card.delta.replace(
             "\\", ""
         )
     assert "flatters the backtest" in " ".join(texts(app.caption))
@@ -113,7 +115,7 @@ def test_many_instruments_get_two_heat_maps_with_their_names_as_text(open_page, 
 @pytest.mark.parametrize("view", ["Rolling study", "Many instruments"])
 def test_a_study_of_very_few_forecasts_says_so(open_page, uploads, view):
     app = open_page(PAGE, **{"gbm.view": view, "gbm.window": 448} | uploads)
-    assert "No series has the 300 forecasts" in texts(app.warning)[0]
+    assert "No series has the 300 forecasts" in warnings_on(app)
 
 
 def test_a_study_needs_prices(open_page):

@@ -8,6 +8,7 @@ from risk_engine.files.positions import read_positions
 from risk_engine.inputs.market import Market
 from risk_engine.sources.official import cache_file
 from risk_engine.sources.quality import KINDS, Finding
+from tests.pages.reading import warnings_on
 from tests.risk_engine.sources.services import _no_pauses, banks, yahoo_service
 from vardesk.charts.market import history
 
@@ -57,7 +58,7 @@ def test_the_source_of_rates_can_be_changed_or_left_out(open_page):
     assert set(series_table(app)["Source"]) == {"ECB reference rates"}
     app.segmented_control(key="market.rates").set_value("none").run()
     assert "no prices yet" in said(app.info)
-    assert "The book needs prices for" in said(app.warning)
+    assert "The book needs prices for" in warnings_on(app)
     assert button(app, "Refresh").disabled
 
 
@@ -66,8 +67,8 @@ def test_findings_warnings_and_age_are_shown_with_users_text_as_text(open_page):
     own = Market(split_share(name), {name: "own.csv"}, warnings=("2024-01-03 appears twice.",))
     app = open_page(PAGE, portfolio=holding(name), added_markets={"own.csv": own})
     app.date_input(key="setting.as_of").set_value(date(2024, 7, 17)).run()
-    assert "2024-01-03 appears twice." in said(app.warning)
-    assert f"old for the as-of date, 2024-07-17: {name} (30 days)" in said(app.warning)
+    assert "2024-01-03 appears twice." in warnings_on(app)
+    assert f"old for the as-of date, 2024-07-17: {name} (30 days)" in warnings_on(app)
     assert "2-for-1 split" in said(app.markdown)
     assert "marked: possible split" in said(app.caption)
     assert not any(name in element.value for element in (*app.markdown, *app.warning))
@@ -76,7 +77,7 @@ def test_findings_warnings_and_age_are_shown_with_users_text_as_text(open_page):
 def test_an_as_of_date_before_all_history(open_page):
     app = open_page(PAGE)
     app.date_input(key="setting.as_of").set_value(date(1990, 1, 1)).run()
-    assert "There is no price by 1990-01-01" in said(app.warning)
+    assert "There is no price by 1990-01-01" in warnings_on(app)
     assert not app.success
 
 
@@ -95,7 +96,7 @@ def test_a_refresh_and_a_failed_one(open_page, banks):
 
 def test_a_damaged_cache_is_reported(open_page):
     cache_file("nbp").write_text("{")
-    assert "is damaged" in said(open_page(PAGE).warning)
+    assert "is damaged" in warnings_on(open_page(PAGE))
 
 
 def test_yahoo_is_fetched_for_this_session_alone(open_page, yahoo_service):
@@ -124,7 +125,7 @@ def test_an_upload_is_used_until_it_is_removed(open_page):
     assert "2-for-1 split" in said(app.markdown)
     button(app, "Remove").click().run()
     assert app.session_state["work"].draft.prices.added == {}
-    assert "The book needs prices for KGHM" in said(app.warning)
+    assert "The book needs prices for KGHM" in warnings_on(app)
 
 
 @pytest.mark.parametrize(
@@ -186,9 +187,9 @@ def test_one_click_repairs_and_a_corrected_file_is_left_alone(open_page):
 def test_a_series_is_linked_to_the_books_symbol(open_page):
     added = {"a": Market(split_share("CDR.WA").iloc[:60])}
     app = open_page(PAGE, portfolio=holding("CDR"), added_markets=added)
-    assert "The book needs prices for CDR" in said(app.warning)
+    assert "The book needs prices for CDR" in warnings_on(app)
     button(app, "Rename").click().run()
-    assert "The book needs prices" not in said(app.warning)
+    assert "The book needs prices" not in warnings_on(app)
     assert series_table(app).set_index("Series").loc["CDR", "Source"] == "a table (CDR.WA)"
     button(app, "Undo").click().run()
-    assert "The book needs prices for CDR" in said(app.warning)
+    assert "The book needs prices for CDR" in warnings_on(app)

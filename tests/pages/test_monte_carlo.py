@@ -8,8 +8,8 @@ PAGE = "pages/monte_carlo.py"
 
 def amounts(app):
     """The cards' figures: VaR, its simulation and estimation errors, and the short cut."""
-    words = [card.value.replace("\\", "").removeprefix("± ").split()[0] for card in app.metric]
-    return [None if word == "Not" else float(word.replace(",", "")) for word in words]
+    words = [card.value.replace("\\", "").removeprefix("± ").split(" ")[0] for card in app.metric]
+    return [None if word == "Not" else float(word.replace("\u202f", "")) for word in words]
 
 
 @pytest.mark.parametrize(("step", "horizon"), [("week", 52), ("day", 60)])
@@ -18,7 +18,8 @@ def test_it_estimates_from_a_bundled_rate(open_page, nbp, step, horizon):
     settings = PathSettings(step=step, horizons=(horizon,), confidences=(0.95,))
     row = simulate_paths(nbp.prices["EUR/PLN"], settings, value=1e6).table.iloc[0]
     expected = row[["var", "simulation_error", "estimation_error", "square_root"]].tolist()
-    assert amounts(app) == pytest.approx(expected, abs=0.5)
+    assert amounts(app)[::3] == pytest.approx(expected[::3], abs=0.5)
+    assert amounts(app)[1:3] == pytest.approx(expected[1:3], rel=0.005)
     assert len(app.get("plotly_chart")) == 3
 
 

@@ -5,6 +5,7 @@ from risk_engine.errors import BadRowsError
 from risk_engine.files.options import ReadOptions
 from risk_engine.files.positions import no_positions, read_positions
 from risk_engine.files.source import Upload
+from tests.pages.reading import warnings_on
 from vardesk import export
 from vardesk.ui.portfolio import grid as position_grid
 from vardesk.ui.portfolio import sources as position_sources
@@ -40,7 +41,10 @@ def test_a_file_is_checked_before_it_is_loaded_and_ends_the_example(page):
     upload(page, "Waluta;Kwota\nEUR;1 000,50\nEUR;-200\nRazem;800,50\n")
     assert held(page) == before
     shown = " ".join(each.value for each in page.markdown).replace("\\", "")
-    assert "| EUR | 1,000.50 | −200.00 | 800.50 | 800.50 | Agrees |" in shown
+    assert (
+        "| EUR | 1\u202f000.50 | −200.00 | 800.50 | 800.50 | :green[:material/check_circle: "
+        "Agrees] |" in shown
+    )
     assert held(load(page)) == [["EUR", 1000.5], ["EUR", -200]]
     assert page.session_state["work"].desk.example == ""
     assert page.session_state["setting.as_of"] is None
@@ -121,7 +125,7 @@ def test_shares_ask_for_prices_and_take_them(page):
     assert held(load(page)) == [["USD", 10]]
     assert "no prices for ACME" in page.warning[0].value
     page.file_uploader[1].set_value([("ACME.csv", b"date,close\n2026-10-26,5\n", "text/csv")]).run()
-    assert not page.warning
+    assert not warnings_on(page)
     assert page.session_state["work"].draft.prices.added["ACME.csv"].symbols == ("ACME",)
 
 

@@ -63,7 +63,7 @@ def test_a_desk_is_the_command_lines_and_can_be_reported(vardesk, tmp_path):
 
 def test_results_print_their_figures_and_warnings_and_keep_text_as_text():
     book = {"id": ["<b>x</b>"], "currency": ["EUR"], "amount": [1e6]}
-    result = risk_engine.value_at_risk(book, as_of="2026-10-25")
+    result = risk_engine.value_at_risk(book, as_of="2026-11-25")
     assert f"{result.var:,.0f}".replace(",", "\u202f") in repr(result)
     assert result.warnings[0] in repr(result)
     parts = risk_engine.contributions(result)

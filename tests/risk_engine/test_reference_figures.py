@@ -101,7 +101,7 @@ def test_the_papers_formula_is_flagged_on_the_straddle(examples):
     )
     assert result.full_revaluation == approx(48_470, rel=0.005)
     assert "understates" in result.warnings[0]
-    assert "28,612" in result.warnings[0]
+    assert "28\u202f612" in result.warnings[0]
 
 
 def test_hulls_two_shares(book):

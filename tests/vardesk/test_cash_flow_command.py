@@ -49,7 +49,11 @@ def test_a_workspace_keeps_the_terms_and_the_report_has_the_section(vardesk, exa
     text = " ".join(
         " ".join(page.extract_text() for page in PdfReader(tmp_path / "r.pdf").pages).split()
     )
-    for part in ("The flows up to 2027-01-31", f"{found['cfar']:,.0f}", "outside the policy"):
+    for part in (
+        "The flows up to 2027-01-31",
+        f"{found['cfar']:,.0f}".replace(",", " "),
+        "outside the policy",
+    ):
         assert part in text
 
 

@@ -132,7 +132,7 @@ def test_study_writes_its_summary(vardesk, closes, write, tmp_path):
     assert (rows["Forecasts"] + rows["Skipped"]).tolist()[:2] == [419, 419]
     assert "too few daily returns" in rows.loc["NEW", "Refusal"]
     assert "flatters the backtest" in out
-    assert "Testing the forecasts: 100%" in err
+    assert "%" not in err, "progress is for a terminal"
 
 
 def test_study_without_the_gate_counts_every_day(figures, closes, write):

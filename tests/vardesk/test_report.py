@@ -12,6 +12,7 @@ from pypdf import PdfReader
 from pytest import approx
 from streamlit.testing.v1 import AppTest
 
+from risk_engine import contributions, value_at_risk
 from risk_engine.version import __version__
 from vardesk import export
 from vardesk.resources import APP
@@ -106,7 +107,9 @@ def test_the_page_the_json_and_every_form_give_the_same_figures(vardesk, reports
         assert [said in text for text in forms.texts] == [True] * 4, said
     assert all(stamp in text for text in (*forms.pages, *map(text_of, forms.slides)))
     (contributors,) = [c for c in forms.charts if "Receivables USA" in c.plots[0].categories]
-    assert sum(contributors.plots[0].series[0].values) == approx(results[0]["var"])
+    parts = contributions(value_at_risk(exporter)).table.set_index("name")["component_var"]
+    bars = contributors.plots[0]
+    assert bars.series[0].values == approx(tuple(parts[list(bars.categories)]))
     assert sum(len(sheet._charts) for sheet in forms.workbook) == len(forms.charts) >= 8
     assert not [s for slide in forms.slides for s in slide.shapes if hasattr(s, "image")]
 

@@ -88,7 +88,7 @@ def causes_chart(change: VarChange, height: int | None = None, **bars: Any) -> C
         [RED if amount > 0 else GREY for amount in causes.values()],
         f"Change in VaR, {change.settings.base}",
         height,
-        list(map(formats.signed, causes.values())),
+        changes.written(change),
         **bars,
     )
     return Chart(f"Change since {change.since}", figure, changes.change_sentence(change))

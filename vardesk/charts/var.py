@@ -80,11 +80,12 @@ def contributions_chart(
 ) -> Chart:
     rows, settings = parts.table.head(most), parts.result.settings
     colour = method_colour(parts.result.method)
+    terms = "" if "longest_label" in bars else f"{formats.terms(settings)}, "  # no room
     figure = ranked_bars(
         list(rows["name"]),
         list(rows["component_var"]),
         [colour if part >= 0 else GREY for part in rows["component_var"]],
-        f"Component VaR, {formats.terms(settings)}, {settings.base}",
+        f"Component VaR, {terms}{settings.base}",
         height,
         **bars,
     )

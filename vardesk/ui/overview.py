@@ -109,4 +109,5 @@ def _trend(desk: Desk) -> None:
         return
     chart = var_against_loss_chart(tested, height=_HEIGHT)
     chart.figure.update_yaxes(title_text=tested.settings.base)
+    chart.figure.update_xaxes(title_text=None, automargin=False).update_layout(margin_b=24)
     details.exceptions_chart(chart, tested, desk, "overview.trend", captioned=False)

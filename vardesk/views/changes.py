@@ -13,6 +13,11 @@ def causes(change: VarChange) -> dict[str, float]:
     }
 
 
+def written(change: VarChange) -> list[str]:
+    """The causes' amounts, to the same digit as VaR."""
+    return [formats.signed(amount, [change.after]) for amount in causes(change).values()]
+
+
 def change_sentence(change: VarChange, subject: str = "VaR") -> str:
     """It names both books and both dates."""
     base, parts = change.settings.base, causes(change)
@@ -20,6 +25,6 @@ def change_sentence(change: VarChange, subject: str = "VaR") -> str:
     now = f"{formats.money(change.after, base)} for {change.book} on {change.as_of}"
     if not any(parts.values()):
         return f"{subject} is unchanged: {then}, and {now}."
-    split = ", ".join(f"{name.lower()} {formats.signed(amount)}" for name, amount in parts.items())
+    split = ", ".join(map(" ".join, zip(map(str.lower, parts), written(change), strict=True)))
     verb = "rose" if change.after > change.before else "fell"
     return f"{subject} {verb} from {then} to {now}: {split}."

@@ -9,6 +9,7 @@ from risk_engine.committee.pack import Pack
 from risk_engine.inputs.capital_rules import CapitalRules
 from risk_engine.inputs.workspace import Workspace
 from risk_engine.store.workspace_file import open_workspace, workspace_bytes
+from vardesk.report.brief import Brief
 from vardesk.report.content import all_warnings
 from vardesk.views import capital as views
 
@@ -106,4 +107,4 @@ def test_capital_follows_the_as_of_date(book, walk, as_of, typed, scaling, words
 @pytest.mark.parametrize(("window", "count"), [(249, 1), (250, 0)])
 def test_a_window_under_a_year_draws_a_warning(book, nbp, window, count):
     pack = Pack(Workspace(book("currency,amount", "EUR,1"), nbp, Settings(window=window)))
-    assert sum("article 365" in each for each in all_warnings(pack)) == count
+    assert sum("article 365" in each for each in all_warnings(Brief(pack, kind="bank"))) == count

@@ -173,7 +173,7 @@ def test_parameters_that_cannot_be_meant_are_refused(mu, sigma, expected):
         ({"confidence": 95}, "such as 0.99"),
         ({"window": 5}, "from 10"),
         ({"interval": "bootstrap"}, "simulated or exact"),
-        ({"level": 0.999, "paths": 1_000}, "at least 10,000"),
+        ({"level": 0.999, "paths": 1_000}, "at least 10\u202f000"),
         ({"start": "2021-01-01", "as_of": "2020-01-01"}, "is after the last"),
         ({"min_forecasts": 0}, "1 or more"),
     ],

@@ -115,8 +115,8 @@ def test_a_var_that_is_a_gain_is_explained():
     [
         ({"step": "month"}, "day or week"),
         ({"horizons": ()}, "at least one horizon"),
-        ({"horizons": (0,)}, "from 1 to 2,500"),
-        ({"confidences": (0.9999,), "paths": 1_000}, "at least 50,000"),
+        ({"horizons": (0,)}, "from 1 to 2\u202f500"),
+        ({"confidences": (0.9999,), "paths": 1_000}, "at least 50\u202f000"),
         ({"horizons": (2_500,), "paths": 10_000_000}, "more than the limit"),
     ],
 )

@@ -203,5 +203,5 @@ def test_bad_settings_name_their_cause(euro, chosen, message):
 
 def test_too_many_draws_are_refused_at_once(book, nbp):
     positions = book("currency,amount", *(f"{code},1" for code in nbp.currencies))
-    with pytest.raises(RiskError, match="limit of 100,000,000 draws"):
+    with pytest.raises(RiskError, match="limit of 100\u202f000\u202f000 draws"):
         value_at_risk(positions, method="monte-carlo", paths=10_000_000)

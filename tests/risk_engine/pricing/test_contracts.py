@@ -183,7 +183,7 @@ def test_without_rates_a_contract_is_undiscounted_under_one_warning(book):
     assert bare.value == approx(1e6 * (4.4026 - 4.4))
     (warning,) = bare.warnings
     assert "no PLN interest rate, EUR interest rate" in warning
-    assert "up to 88,026 PLN, and a contract's legs by up to 1.0%" in warning
+    assert "up to 88\u202f026 PLN, and a contract's legs by up to 1.0%" in warning
     assert typed.value - bare.value == approx(88_026, rel=0.001)
 
 

@@ -83,7 +83,7 @@ def test_a_split_is_found_on_its_day(seed, ratio, day):
         (2 / 3, "split", "3-for-2 split"),
         (10, "split", "1-for-10 reverse split"),
         (100, "unit", "a factor of 100"),
-        (1 / 1000, "unit", "a factor of 1,000"),
+        (1 / 1000, "unit", "a factor of 1\u202f000"),
         (1 / 1.72, "jump", "Check for a split"),
         (1 / 3.45, "jump", "a new currency"),
     ],

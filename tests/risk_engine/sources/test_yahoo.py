@@ -133,7 +133,7 @@ def test_a_download_that_cannot_be_kept_is_still_used(yahoo_service):
 
 
 def test_too_many_symbols_are_refused_at_once(yahoo_service):
-    with pytest.raises(RiskError, match="1,001 symbols"):
+    with pytest.raises(RiskError, match="1\u202f001 symbols"):
         yahoo.fetch([f"S{number}" for number in range(1_001)])
     assert yahoo_service.asked == []
 

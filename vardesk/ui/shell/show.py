@@ -83,13 +83,14 @@ def chart(drawn: Chart, key: str = "", captioned: bool = True) -> list[str] | No
     points = st.session_state.get(f"{key}.{clicks}", {}).get("selection", {}).get("points", [])
     if points:  # a new key is the only way to clear a selection
         st.session_state[f"{key}.clicks"], clickable["key"] = clicks + 1, f"{key}.{clicks + 1}"
+    has_room = drawn.figure.layout.margin.t >= _TOOLBAR_PIXELS  # or it would cover the first bar
     with st.container(gap="xxsmall"):
         if drawn.title:
             meaning = None if captioned else plain(drawn.sentence)
             st.subheader(plain(drawn.title), anchor=False, help=meaning)
         st.plotly_chart(
             drawn.figure,
-            config=CHART_CONFIG,
+            config=CHART_CONFIG | {"displayModeBar": "hover" if has_room else False},
             alt=drawn.sentence,
             selection_mode="points",
             **clickable,

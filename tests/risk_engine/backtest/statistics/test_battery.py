@@ -19,7 +19,12 @@ def assessed(days, exceptions_on, loss=1.1, alpha=0.01):
 @pytest.mark.parametrize(
     ("days", "exceptions_on", "passed", "words"),
     [
-        (2000, range(0, 2000, 100), True, "20 exceptions in 2,000 periods, against 20.0 expected"),
+        (
+            2000,
+            range(0, 2000, 100),
+            True,
+            "20 exceptions in 2\u202f000 periods, against 20.0 expected",
+        ),
         (2000, range(0, 2000, 40), False, "too many"),
         (2000, range(0, 2000, 400), False, "too few"),
         (2000, range(500, 520), False, "Fails: exceptions come in clusters"),
