@@ -1,10 +1,12 @@
 """Parse the command line, run one command, and turn errors into exit statuses."""
 
 import argparse
+import gc
 import importlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 
 from risk_engine.version import __version__
 from vardesk.cli import dashboard
@@ -35,11 +37,23 @@ COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else list(arguments)
-    options = _parser(next(iter(arguments), "")).parse_args(arguments)
+    with _without_collecting() if arguments is None else nullcontext():
+        arguments = sys.argv[1:] if arguments is None else list(arguments)
+        options = _parser(next(iter(arguments), "")).parse_args(arguments)
     if options.run is dashboard.run:
         return dashboard.run(options)
     return _run_command(options)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Imports leave little garbage, and the search for it, then and at exit, slows a short run."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _parser(command: str) -> argparse.ArgumentParser:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ _ODD_SPACE = re.compile(r"[\u00a0\u2007\u2009\u202f]")
 _GUARDED_FORMULA = re.compile(r"'+[=+\-@\t\r]")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _NEEDS_CLEANING = re.compile(r"[^\n -&(-<>-~\u00c0-\u017f]")
+_WORD = re.compile(r"[^\W_]+")
 _SHOWN_CHARACTERS = 40
 
 
@@ -54,12 +56,13 @@ def clean_all(cells: Cells, from_csv: bool) -> Cells:
     return np.array(list(map(str.strip, cells.tolist())), dtype=object)
 
 
+@lru_cache(maxsize=2**15)  # a dozen checks read each label
 def fold(text: str) -> str:
     """Lower-case words without accents or punctuation: `Ilość [szt.]` gives `ilosc szt`."""
     if not text.isascii():
         letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l"))
         text = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W_]+", text.lower()))
+    return " ".join(_WORD.findall(text.lower()))
 
 
 def phrases(alternatives: str) -> re.Pattern[str]:

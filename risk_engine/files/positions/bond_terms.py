@@ -119,7 +119,9 @@ def _frequencies(table: Table, kinds: Kinds, bonds: Bools) -> Floats:
         & where(table.raw("coupon"), lambda cell: set(cell) & set("123456789"))
     )
     placed = assumed & (table.text("start") == "")
-    placed &= where(table.text("id"), lambda text: words_of(text) & known("either_way"))
+    placed &= where(
+        np.where(placed, table.text("id"), ""), lambda text: words_of(text) & known("either_way")
+    )
     twice = assumed & np.isin(kinds.currency, ("USD", "GBP")) & (table.text("start") == "")
     if twice.any():
         table.warnings.append(

@@ -45,7 +45,7 @@ def find_bonds(table: Table) -> None:
     free = where(typed, ("", "cash").__contains__)
     free &= (typed == "") | (not evidence.is_own_layout(table))
     dated = where(table.raw("maturity"), lambda cell: is_date(cell, numbers_too=True))
-    named = where(labels, evidence.opens_as_bond) | _is_titled(table)
+    named = where(np.where(free & dated, labels, ""), evidence.opens_as_bond) | _is_titled(table)
     has_coupon = where(table.raw("coupon"), is_number)
     if (lent := free & dated & (has_coupon | _has_interest(table))).any():
         lent &= _is_deposit_or_loan(table, written + " " + labels)

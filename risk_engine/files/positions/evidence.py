@@ -178,7 +178,7 @@ def drop_unmodelled(table: Table) -> None:
         plain |= (table.raw("section") == "") & (table.raw("type") == "")
     doubtful: list[tuple[str, Bools]] = []
     for column in (*label_columns(table), "section"):
-        cells: Cells = table.raw(column)
+        cells: Cells = np.where(would_be_cash, table.raw(column), "")
         of_a_book = column == table.place("book")
         suspect = where(cells, unmodelled_in if of_a_book else _may_be_unmodelled)
         for text in dict.fromkeys(cells[would_be_cash & suspect]):

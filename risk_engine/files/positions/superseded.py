@@ -26,9 +26,9 @@ def drop_superseded(table: Table) -> None:
 
 
 def _opening_with(table: Table, name: str) -> Bools:
-    rows = np.zeros(len(table), dtype=bool)
+    rows, opening = np.zeros(len(table), dtype=bool), phrase(name)
     for column in label_columns(table):
-        rows |= where(table.raw(column), lambda cell: phrase(name).match(fold(cell)))
+        rows |= where(table.raw(column), lambda cell: opening.match(fold(cell)))
     return rows
 
 

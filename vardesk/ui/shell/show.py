@@ -24,6 +24,7 @@ T = TypeVar("T")
 _PUNCTUATION = re.compile(r"([!#$&()*+:<=>@\[-`{-~]|\.(?!\d)|(?<!\w)-|-(?!\w))")
 _QUIET_SECONDS = 0.3
 _STATIC_ROWS, _MOST_CELLS_STYLED = 16, 4_000
+_TOOLBAR_PIXELS = 24
 _FOLDED_LINE = 125
 
 
