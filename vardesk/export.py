@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from xlsxwriter.worksheet import Worksheet
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-_LINE, _WIDEST = 125, 60
+_LINE, _NARROWEST, _WIDEST, _ROW_POINTS = 125, 16, 60, 15
 _FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 _CELL_FORMATS = {"date": "yyyy-mm-dd", "quote": "0.0000####"}
 
@@ -62,11 +62,15 @@ def write_tables(
     tables: Sequence[Table],
     row: int = 0,
     titled: bool = True,
+    widths: dict[int, int] | None = None,
 ) -> int:
-    """Write tables one under another from `row`, and return the next free row."""
+    """Write tables one under another from `row`, and return the next free row.
+
+    `widths` are those that the sheet's columns already need. They are brought up to date.
+    """
     title_style = workbook.add_format({"bold": True, "font_size": 12})
     style = cache(lambda **properties: workbook.add_format(properties))
-    widths: dict[int, int] = {}
+    widths = {} if widths is None else widths
     for table in tables:
         if titled:
             sheet.write_string(row, 0, table.title, title_style)
@@ -76,7 +80,7 @@ def write_tables(
             heading = style(bold=True, bottom=1, text_wrap=True, align="right" if kind else "left")
             sheet.write_string(row, place, str(name), heading)
             longest = 0 if kind else max((len(str(value)) for value in column), default=0)
-            widths[place] = max(widths.get(place, 16), min(longest + 2, _WIDEST))
+            widths[place] = max(widths.get(place, _NARROWEST), min(longest + 2, _WIDEST))
             figures = style(num_format=_cell_format(table, name)) if kind else None
             for offset, value in enumerate(column, start=row + 1):
                 if pd.isna(value):
@@ -93,6 +97,7 @@ def write_tables(
                     sheet.write_datetime(offset, place, value, figures)
                 else:
                     sheet.write_number(offset, place, value, figures)
+        _fit_rows(sheet, table, row)
         row += len(table.frame) + 1
         if titled and table.note:
             row = write_text(sheet, row, table.note, style(font_color="#56606D", italic=True))
@@ -100,6 +105,16 @@ def write_tables(
     for place, width in widths.items():
         sheet.set_column(place, place, width)
     return row
+
+
+def _fit_rows(sheet: "Worksheet", table: Table, top: int) -> None:
+    """LibreOffice does not make room for wrapped text on a sheet that has charts."""
+    if any(len(str(name)) > _NARROWEST for name in table.kinds):
+        sheet.set_row(top, 2 * _ROW_POINTS)
+    texts = table.frame.drop(columns=list(table.kinds))
+    for row, cells in enumerate(texts.to_numpy().tolist(), start=top + 1):
+        if (longest := max((len(str(cell)) for cell in cells), default=0)) > _WIDEST:
+            sheet.set_row(row, _ROW_POINTS * (longest // _WIDEST + 1))
 
 
 def write_text(sheet: "Worksheet", row: int, text: str, style: "Format | None" = None) -> int:

@@ -166,11 +166,14 @@ class DeskHistory:
         older, since = len(self.records) - len(self.comparable), self.comparable[0].as_of
         followed = {record.next_day.until for record in self.records if record.next_day}
         lone = [day for day in self.actuals if day not in followed]
+        partial = sum(record.figures.leaves_out_rates for record in self.records)
         notes = {
+            "Records whose VaR leaves out the bonds' interest-rate risk are not tested, since a "
+            f"loss would have it: {grouped(partial)}. Add a history of the curve.": partial,
             f"Records from before the base or the confidence changed, on {since}, are not tested: "
             f"{grouped(older)}.": older,
             f"The actual P&L of {list_some(lone, 3)} is kept but not tested: the market day before "
-            "has no record.": lone,
+            "has no record that can be tested.": lone,
         }
         return tuple(note for note, applies in notes.items() if applies)
 

@@ -8,6 +8,7 @@ from risk_engine.cashflow.ladder import BandUse
 from risk_engine.committee.limit_use import LimitUse
 from risk_engine.desk.policy import Policy
 from risk_engine.measures.intervals import Interval
+from risk_engine.pricing.builder import LEAVES_OUT_RATES
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,10 @@ class Figures:
     def limit_use(self) -> float | None:
         """The share used of the most used limit."""
         return max((use.share for use in self.limits), default=None)
+
+    @property
+    def leaves_out_rates(self) -> bool:
+        return any(warning.startswith(LEAVES_OUT_RATES) for warning in self.warnings)
 
     @property
     def breached(self) -> bool:

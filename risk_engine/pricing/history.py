@@ -38,6 +38,14 @@ class StandIn:
         return f"{self.label} {self.basis}"
 
 
+def _as_one(alike: list[StandIn]) -> StandIn:
+    """The tenors of a curve share their basis, and would each take a line."""
+    if len(alike) == 1:
+        return alike[0]
+    names = list_some([each.factor for each in alike])
+    return StandIn(f"each of {names}", alike[0].basis, sum(each.share for each in alike))
+
+
 @dataclass(frozen=True, eq=False)
 class History:
     """Levels of the factors, (dates, factors), with nothing missing.
@@ -191,8 +199,11 @@ class History:
         )
 
     def stand_in_notes(self, first: int, last: int) -> list[str]:
-        used = self.stand_ins_between(first, last)
-        return [f"Stand-ins: {'; '.join(map(str, used))}."] if used else []
+        alike: dict[str, list[StandIn]] = {}
+        for each in self.stand_ins_between(first, last):
+            alike.setdefault(each.basis, []).append(each)
+        told = [str(_as_one(group)) for group in alike.values()]
+        return [f"Stand-ins: {'; '.join(told)}."] if told else []
 
     def repairs(self, first: int, last: int) -> list[str]:
         """What was dropped or filled between two days. Too much dropping is an error."""

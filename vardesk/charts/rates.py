@@ -58,7 +58,9 @@ def curve_chart(curve: Curve, risk: RateRisk) -> Chart:
     now = views.curve_on(curve, risk)
     ends = [f"{formats.percent(now[t], 2)} at {tenor_label(t, True)}" for t in now.index[[0, -1]]]
     told = f"runs from {' to '.join(ends)}" if len(now) > 1 else "is flat, from a single rate"
-    return Chart(f"The {curve.name} curve", figure, f"On {risk.as_of} it {told}.")
+    return Chart(
+        f"The {curve.name} curve", figure, f"On {risk.as_of} the {curve.name} curve {told}."
+    )
 
 
 def history_chart(curve: Curve, risk: RateRisk) -> Chart | None:

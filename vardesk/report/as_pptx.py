@@ -91,7 +91,7 @@ def _write(frame: Any, lines: Iterable[str], size: float, ink: str = _INK, **sty
 def _pages(items: Sequence[Any], lines: Sequence[int], most: int) -> list[slice]:
     starts, used = [0], 0
     for place, count in enumerate(lines):
-        if used and used + count > most:
+        if used and count and used + count > most:
             starts, used = [*starts, place], 0
         used += count
     return [slice(*ends) for ends in zip(starts, [*starts[1:], len(items)], strict=True)]
@@ -174,6 +174,8 @@ class _Deck:
 
     def texts(self, section: str, paragraphs: list[tuple[str, bool]]) -> None:
         lines = [len(text) // _CHARACTERS_A_LINE + 1 for text, _ in paragraphs]
+        for place in (place for place, (_, is_heading) in enumerate(paragraphs) if is_heading):
+            lines[place : place + 2] = sum(lines[place : place + 2]), 0  # it stays with its text
         for page in _pages(paragraphs, lines, _LINES_OF_TEXT) if paragraphs else ():
             (first, is_heading), *rest = shown = paragraphs[page]
             slide = self._slide(section, first if is_heading else section)

@@ -19,7 +19,7 @@ from vardesk.report.model import (
     Report,
     SignOff,
 )
-from vardesk.report.plots import Plot, Series, date_step, plot_of, round_range
+from vardesk.report.plots import Plot, Series, bar_range, date_step, plot_of, round_range
 from vardesk.tables import Table, table_of
 
 _DATA = "Chart data"
@@ -78,13 +78,15 @@ class _Writer:
 
     def section(self, name: str, title: str, blocks: list[Block]) -> None:
         workbook, sheet, row = self._workbook, self.sheet(name), 2
+        widths = {0: 38}
+        sheet.set_column(0, 0, widths[0])
         sheet.hide_gridlines(2)
         sheet.write_string(0, 0, title, workbook.add_format({"bold": True, "font_size": 16}))
         alert = workbook.add_format({"bold": True, "font_color": "#A33A00"})
         for block in blocks:
             if isinstance(block, Table):
                 row = write_text(sheet, row, block.message)
-                row = write_tables(workbook, sheet, [block], row)
+                row = write_tables(workbook, sheet, [block], row, widths=widths)
             elif isinstance(block, Chart):
                 row = write_text(
                     sheet, write_text(sheet, row, block.title, self._bold), block.sentence
@@ -104,7 +106,6 @@ class _Writer:
                 row = write_text(sheet, row, points.title, self._bold)
                 text = "\n".join(points.sentences)
                 row = write_text(sheet, row, text, alert if points.alert else None) + 1
-        sheet.set_column(0, 0, 38)
 
     def _sign_off(self, sheet: Worksheet, row: int) -> int:
         boxed = self._workbook.add_format({"border": 1, "valign": "vcenter"})
@@ -176,6 +177,7 @@ def _axes(plot: Plot) -> tuple[dict[str, Any], dict[str, Any]]:
     }
     if plot.kind == "bars":  # each bar carries its value
         values |= {"visible": False, "major_gridlines": {"visible": False}}
+        values["min"], values["max"] = bar_range(plot)
     elif plot.kind == "dates":
         days = plot.series[0].values.index
         step, unit = date_step((days[-1] - days[0]).days)

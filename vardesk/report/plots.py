@@ -106,6 +106,14 @@ def round_range(low: float, high: float) -> tuple[float, float, float]:
     return float(np.floor(low / step) * step), float(np.ceil(high / step) * step), step
 
 
+def bar_range(plot: Plot) -> tuple[float, float]:
+    """With room for the value at the end of each bar."""
+    values = plot.series[0].values
+    low, high = min(0.0, float(values.min())), max(0.0, float(values.max()))
+    room = 0.18 * (high - low) or 1.0
+    return low - room * (low < 0), high + room
+
+
 def date_step(days: int) -> tuple[int, str]:
     """Between the ticks of an axis that spans so many days."""
     return (-(-days // 200), "months") if days > 120 else (max(1, -(-days // 6)), "days")

@@ -38,6 +38,8 @@ from vardesk.views import (
 from vardesk.views.curves import curve_source
 
 _ROWS, _BARS, _LINES, _HEIGHT = 20, 8, 5, 290
+_CHARGES = "The standard FX requirement", "The add-on", "The charge under an internal model"
+_GAP_CURRENCIES = 3
 
 
 def or_reason(blocks: Callable[[], list[Block]]) -> list[Block]:
@@ -141,7 +143,7 @@ def _rates(brief: Brief) -> list[Block]:
         _saying(rates.shocks_table(risk), rates.sentence(risk)),
         rate_charts.bpv_chart(risk),
         *_filled(rates.bpv_table(risk), rates.bonds_table(risk, _ROWS)),
-        *([rates.gap_table(risk)] if len(risk.gap) else []),
+        *([rates.gap_table(risk, _GAP_CURRENCIES)] if len(risk.gap) else []),
     ]
     blocks += [rate_charts.curve_chart(curve, risk) for curve in risk.curves.values()]
     if sources := tuple(curve_source(market, curve) for curve in risk.curves.values()):
@@ -167,18 +169,21 @@ def _stressed_var(pack: Pack) -> Table:
 def _limits(brief: Brief) -> list[Block]:
     pack, base = brief.pack, brief.pack.settings.base
     position = limits.open_position_table(pack.open_position, base)
-    return [
-        limits.limits_table(pack.limits) if pack.limits else "No limits are set.",
-        _saying(position, limits.open_position_sentence(pack.open_position, base)),
-    ]
+    told = limits.open_position_sentence(pack.open_position, base)
+    if not pack.limits:
+        return [_saying(position, f"No limits are set. {told}")]
+    return [limits.limits_table(pack.limits), _saying(position, told)]
 
 
 def _capital(brief: Brief) -> list[Block]:
     pack = brief.pack
     blocks = or_reason(lambda: [capital.basis(pack), *pack.capital.warnings])
-    for table in capital.TABLES:
-        made = attempt(partial(table, pack))
-        blocks.append(f"One estimate is missing. {made}" if isinstance(made, RiskError) else made)
+    for table, name in zip(capital.TABLES, _CHARGES, strict=True):
+        if isinstance(made := attempt(partial(table, pack)), RiskError):
+            blocks.append(f"One estimate is missing. {made}")
+        else:
+            charge = formats.money(made.frame.iloc[-1, -1], pack.settings.base)
+            blocks.append(_saying(made, f"{name} comes to {charge}."))
     return blocks
 
 

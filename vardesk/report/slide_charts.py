@@ -19,7 +19,7 @@ from pptx.oxml.ns import qn
 from pptx.util import Pt
 
 from risk_engine.digits import THOUSANDS
-from vardesk.report.plots import Plot, Series, date_step, round_range
+from vardesk.report.plots import Plot, Series, bar_range, date_step, round_range
 
 _TYPES = {
     "bars": XL_CHART_TYPE.BAR_CLUSTERED,
@@ -122,6 +122,7 @@ def _axes(chart: Any, plot: Plot) -> None:
         scaling.insert(0, scaling.makeelement(qn("c:logBase"), {"val": "10"}))
     if plot.kind == "bars":
         across.reverse_order, values.visible, values.has_major_gridlines = True, False, False
+        values.minimum_scale, values.maximum_scale = bar_range(plot)
         chart.plots[0].gap_width, labels = 45, chart.plots[0].series[0].data_labels
         labels.show_value, labels.position = True, XL_LABEL_POSITION.OUTSIDE_END
         labels.number_format, labels.number_format_is_linked = form, False

@@ -7,7 +7,6 @@ from risk_engine.desk.history import PNL_KINDS, DeskHistory, Event, PnlKind
 from risk_engine.desk.record import Record
 from risk_engine.digits import grouped
 from risk_engine.methods.registry import METHODS
-from risk_engine.pricing.builder import LEAVES_OUT_RATES
 from risk_engine.store.recording import Recorded
 from vardesk import formats
 from vardesk.status import Status
@@ -31,7 +30,7 @@ def recorded_sentence(done: Sequence[Recorded]) -> str:
     var = (
         f"VaR ({formats.terms(settings)}) {formats.money(figures.var, settings.base)}, "
         f"ES {formats.money(figures.es, settings.base)}."
-    ) + " Both leave out rate risk." * _lacks_rates(record)
+    ) + " Both leave out rate risk." * record.figures.leaves_out_rates
     if len(done) > 1:
         counts = Counter(each.status for each in done)
         told = formats.listed([f"{grouped(count)} {status}" for status, count in counts.items()])
@@ -44,10 +43,6 @@ def recorded_sentence(done: Sequence[Recorded]) -> str:
     return f"{opening[done[0].status]}. {var}"
 
 
-def _lacks_rates(record: Record) -> bool:
-    return any(warning.startswith(LEAVES_OUT_RATES) for warning in record.figures.warnings)
-
-
 def _remarks(record: Record, latest: Record) -> str:
     settings, now = record.policy.settings, latest.policy.settings
     terms = f"{formats.terms(settings)}, {settings.base}, {METHODS[settings.method].label}"
@@ -56,7 +51,7 @@ def _remarks(record: Record, latest: Record) -> str:
         f"Revision {record.revision}": record.revision > 1,
         "Filled in afterwards": record.filled_in,
         "Part of the book": any(w.startswith("Part of the book") for w in record.figures.warnings),
-        "Without rate risk": _lacks_rates(record),
+        "Without rate risk": record.figures.leaves_out_rates,
         terms: settings is not now and settings != now,
     }
     return "; ".join(remark for remark, applies in remarks.items() if applies)
@@ -178,7 +173,11 @@ def record_cards(record: Record, history: DeskHistory) -> list[Card]:
             f"{'Beyond VaR. ' * bool(status)}To {following.until}{given}",
             status=status,
         )
-    method = "Leaves out rate risk" if _lacks_rates(record) else METHODS[settings.method].label
+    method = (
+        "Leaves out rate risk"
+        if record.figures.leaves_out_rates
+        else METHODS[settings.method].label
+    )
     made, currency = history.actuals.get(record.as_of, (None, ""))
     own_day = "" if made is None else f"; the day's actual P&L {formats.money(made, currency)}"
     return [
@@ -186,7 +185,7 @@ def record_cards(record: Record, history: DeskHistory) -> list[Card]:
             f"VaR, {terms}",
             money(figures.var),
             method,
-            status=Status.WATCH if _lacks_rates(record) else None,
+            status=Status.WATCH if record.figures.leaves_out_rates else None,
         ),
         Card(
             f"ES, {terms}", money(figures.es), f"Mean of the worst {formats.level(settings.alpha)}"

@@ -113,8 +113,11 @@ def shocks_table(risk: RateRisk) -> Table:
     )
 
 
-def gap_table(risk: RateRisk) -> Table:
-    gap = risk.gap
+def gap_table(risk: RateRisk, most_currencies: int | None = None) -> Table:
+    sizes = risk.gap["gap"].abs().groupby(risk.gap["currency"]).sum()
+    shown = sizes.nlargest(most_currencies or len(sizes)).index
+    gap = risk.gap[risk.gap["currency"].isin(shown)]
+    cut = f"These are the {len(shown)} largest of {len(sizes)} currencies. "
     amounts = {"Assets": "assets", "Liabilities": "liabilities", "Gap": "gap"}
     amounts["Cumulative gap"] = "cumulative"
     return table_of(
@@ -124,8 +127,10 @@ def gap_table(risk: RateRisk) -> Table:
             "Reprices in": (gap["bucket"], None),
             **{heading: (gap[name], "money") for heading, name in amounts.items()},
         },
-        "Face values of bonds, by maturity or next reset, and both legs of currency forwards. Cash "
-        "and options are not in it.",
+        cut
+        * (len(shown) < len(sizes))
+        + "Face values of bonds, by maturity or next reset, and both legs of currency forwards. "
+        "Cash and options are not in it.",
     )
 
 

@@ -254,8 +254,11 @@ def test_the_version_1_database_opens_whole(desks, vardesk):
     ]
     desk = desks.named("Skarb")
     draft, policy, _ = desk.load()
-    assert (len(draft.portfolio), draft.market.symbols) == (3, ("ACME",))
-    assert (policy.organisation, policy.profile.answers) == ("Spółka", (("side:loan", "short"),))
+    assert (len(draft.portfolio), draft.market.symbols) == (4, ("ACME",))
+    assert (policy.organisation, policy.profile.tables[0].answers) == (
+        "Spółka",
+        (("side:loan", "short"),),
+    )
     first = desk.record(date(2025, 12, 23), revision=1)
     assert Pack(desk.inputs(first)).headline.var == approx(first.figures.var, rel=1e-9)
     assert [each.name for each in Desks(desks.database, "anna").listed()] == ["Her own"]

@@ -224,3 +224,14 @@ def test_a_history_of_rates_is_stored_with_the_record(desk, record, book, nbp, w
     again = Pack(desk.inputs(made))
     assert "PLN rate 12M" in again.valuation.history.names
     assert again.headline.var == made.figures.var
+
+
+def test_the_history_says_why_records_without_rate_risk_are_not_tested(desk, record, book):
+    held = book("type,currency,amount,maturity,coupon,price", "bond,EUR,1000,2030-01-25,3%,99")
+    record(held, "2026-10-22")
+    record(held, "2026-10-23", actual_pnl=-5_000.0)
+    history = desk.history()
+    assert not history.backtests
+    assert (
+        "interest-rate risk are not tested, since a loss would have it: 2." in history.warnings[0]
+    )

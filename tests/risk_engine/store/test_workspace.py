@@ -126,6 +126,16 @@ def test_the_version_2_file_opens_with_its_terms_and_proxies():
     assert "moves like USD/EUR" in " ".join(Pack(opened).headline.warnings)
 
 
+def test_the_version_3_file_opens_with_its_bond_curve_and_hedging_policy():
+    file = VERSION_1.with_name("version-3.vardesk")
+    opened = open_workspace(file.read_bytes(), file.name)
+    assert fingerprint(opened) == json.loads(file.read_bytes())["fingerprint"]
+    assert (opened.limits[1].share_of_own_funds, opened.bands[0].last_month) == (0.02, 6)
+    assert str(opened.cash_flows.until) == "2026-06-30"
+    pack = Pack(replace(opened, settings=replace(opened.settings, method="historical")))
+    assert (pack.headline.var, pack.rates.bpv) == approx((1_647.9136, -50.649279))
+
+
 def test_terms_that_differ_from_the_settings_survive_saving(workspace):
     opened = open_workspace(workspace_bytes(workspace), "saved")
     explored = replace(opened, settings=Settings(base="EUR", quantile="linear", window=100))
