@@ -160,7 +160,7 @@ def _carried(valuation: Valuation, day: int, market: Market) -> bool:
 def next_day(recorded: Valuation, market: Market) -> NextDay | None:
     """The recorded book under `market`'s changes to the next day. None until it has that day.
 
-    There is none for bonds whose curve has no history, since most of it would be missing.
+    A curve without a history stands still, as in the VaR. If nothing else moves, there is none.
     Changes are taken and not levels, since a later split or dividend restates a share's history.
     """
     terms = _one_day(recorded.settings)
@@ -172,7 +172,7 @@ def next_day(recorded: Valuation, market: Market) -> NextDay | None:
     known = later.as_of == recorded.as_of and day + 1 < len(history.dates)
     if (
         not known
-        or recorded.lacking.histories
+        or (recorded.lacking.histories and not names)
         or not {*names} <= {*history.names}
         or _carried(later, day + 1, market)
     ):

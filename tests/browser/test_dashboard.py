@@ -96,8 +96,11 @@ def test_a_contributor_opens_its_positions_and_an_exception_its_day(visit):
     expect(dialog).to_contain_text(f"Positions of {name.split('…')[0]}")
     page.keyboard.press("Escape")
     settle(page)
-    trend = page.locator('[class*="st-key-overview-trend"]')
-    dialog = click_on(page, trend.locator(".scatterlayer .point").last)
+    marks = page.locator('[class*="st-key-overview-trend"] .scatterlayer .point')
+    expect(click_on(page, marks.first)).to_contain_text("beyond VaR")
+    page.keyboard.press("Escape")
+    settle(page)
+    dialog = click_on(page, marks.last)
     expect(dialog).to_contain_text("beyond VaR")
     day = re.search(r"VaR on (\S{10})", dialog.inner_text())[1]
     dialog.get_by_role("button", name="Set the as-of date").last.click()
@@ -181,3 +184,15 @@ def test_settings_hold_on_every_page(visit, examples):
             expect(page.get_by_test_id("stMetric").filter(has_text=var)).to_contain_text(
                 "VaR, 99%, 10 days"
             )
+
+
+def test_a_comment_can_be_typed_while_the_page_is_filled_in(visit):
+    page, comment = visit("report"), "Typed while the backtest was still being worked out."
+    page.get_by_test_id("stSidebar").get_by_role("combobox", name="Method").click()
+    page.get_by_role("option", name="GARCH").click()
+    page.get_by_text("Working out").wait_for()
+    page.get_by_role("button", name="Write a comment").last.click()
+    box = page.get_by_role("textbox", name="Comment")
+    box.click()
+    page.keyboard.type(comment, delay=80)
+    expect(box).to_have_value(comment)

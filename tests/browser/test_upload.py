@@ -75,8 +75,7 @@ def test_a_treasurers_workbook_goes_from_questions_through_the_check_to_its_var(
     expect(page.get_by_text("Read 16 positions from 6 tables")).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("button", name="Save the answers").click()
-    page.get_by_text("Use its budget rates").click()
-    settle(page)
+    expect(page.get_by_role("checkbox", name="Use its budget rates")).to_be_checked()
     page.get_by_role("button", name="Load these positions").click()
     expect(page.get_by_text("In use: treasurer.xlsx")).to_be_visible()
     expect(page.get_by_text("Against the budget")).to_be_visible()
@@ -99,7 +98,6 @@ def test_a_treasurers_workbook_gives_all_three_answers_with_nothing_retyped(visi
     for answer in (
         "We buy EUR on the near date",
         "Short: sold, or owed by us",
-        "Use its budget rates",
     ):
         page.get_by_text(answer).first.click()
         settle(page)

@@ -3,10 +3,12 @@ import html
 import io
 import json
 from dataclasses import dataclass
+from datetime import date
 
 import openpyxl
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from pptx import Presentation
 from pypdf import PdfReader
 from pytest import approx
@@ -15,6 +17,8 @@ from streamlit.testing.v1 import AppTest
 from risk_engine import contributions, value_at_risk
 from risk_engine.version import __version__
 from vardesk import export
+from vardesk.charts.base import new_figure, tick_whole_days
+from vardesk.report.print_charts import as_png
 from vardesk.resources import APP
 
 NAMES = ["=1+1", "<b>x</b>", "[a](b)", "$x$", "#x", "Żółć gęślą ńź"]
@@ -151,6 +155,7 @@ def test_page_one_stands_alone_and_the_statistics_come_after_the_sign_off(report
         "Eksport SA",
         "as of 2026-10-26",
         "For decision",
+        "Cash flow at risk: ",
         "Hedges were rolled.",
         "Positions, PLN",
     ]
@@ -227,3 +232,17 @@ def test_csv_never_starts_a_cell_with_a_formula():
     rows = list(csv.reader(io.StringIO(export.to_csv(table))))
     assert [row[0] for row in rows] == ["'=name", "'=1+1", "'+x", "'-x", "'@x", "plain"]
     assert rows[1][1] == "-1.5"
+
+
+def test_a_first_weeks_axis_is_printed_as_dates(monkeypatch):
+    figure, labels = new_figure(), []
+    figure.add_scatter(x=["2026-10-19", "2026-10-21"], y=[1, 2], name="VaR", line_color="#000000")
+    tick_whole_days(figure, date(2026, 10, 19), date(2026, 10, 21))
+
+    def read(drawing, *_, **__):
+        drawing.draw_without_rendering()
+        labels.extend(label.get_text() for label in drawing.axes[0].get_xticklabels())
+
+    monkeypatch.setattr(Figure, "savefig", read)
+    as_png(figure, 6, 2)
+    assert labels == ["2026-10-19", "2026-10-20", "2026-10-21"]

@@ -7,7 +7,16 @@ from risk_engine.backtest.review import Backtest, MethodBacktest
 from risk_engine.backtest.statistics.traffic_light import BASEL_DAYS
 from risk_engine.digits import grouped
 from vardesk import formats
-from vardesk.charts.base import GREY, ORANGE, RED, Chart, escape, method_colour, new_figure
+from vardesk.charts.base import (
+    GREY,
+    ORANGE,
+    RED,
+    Chart,
+    escape,
+    method_colour,
+    new_figure,
+    tick_whole_days,
+)
 
 _MARKERS = ("circle-open", "x-thin-open", "square-open", "diamond-open", "triangle-up-open")
 
@@ -58,11 +67,13 @@ def var_against_loss_chart(backtest: Backtest, absolute: bool = False, height: i
             marker={
                 "color": colour,
                 "symbol": _MARKERS[place % len(_MARKERS)],
-                "size": 8 + 2 * (place % 3),
-                "line": {"width": 1.6},
+                # Above six, plotly gives a click in the very middle to the line under the mark.
+                "size": 6 + 3 * (place % 3),
+                "line": {"width": 1.6 if place else 3.5},
             },
             hovertemplate="%{x}: loss %{y:,.0f}",
         )
+    tick_whole_days(figure, pnl.index[0], pnl.index[-1])
     counts = formats.listed(
         [f"{grouped(result.exceptions)} for {result.label}" for result in results]
     )

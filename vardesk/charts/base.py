@@ -3,6 +3,7 @@
 import html
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import plotly.graph_objects as go
@@ -26,6 +27,7 @@ _LONGEST_LABEL, _STACK_GAP = 34, 36
 # Pale enough for dark figures in every cell of a heat map.
 LOSS_TO_GAIN = ((0.0, "#EE8A45"), (0.5, "#F2F2F2"), (1.0, "#5DAEE2"))
 INK = "#111820"
+DAY_MILLISECONDS = 86_400_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,12 @@ def new_figure(x_title: str = "", y_title: str = "", height: int = 320, **layout
         }
     )
     return figure.update_layout(**layout) if layout else figure
+
+
+def tick_whole_days(figure: go.Figure, first: date, last: date) -> None:
+    """Over a few days, an axis would show hours."""
+    if (last - first).days < 8:
+        figure.update_xaxes(dtick=DAY_MILLISECONDS, tickformat="%Y-%m-%d")
 
 
 def escape(text: str) -> str:

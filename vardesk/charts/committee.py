@@ -13,6 +13,7 @@ from vardesk.charts.base import (
     BLUE,
     GREEN,
     GREY,
+    INK,
     ORANGE,
     RED,
     Chart,
@@ -118,6 +119,8 @@ def limit_bars(
         [s.mark(formats.percent(use.share, 0)) for s, use in zip(statuses, shown, strict=True)],
         **bars,
     )
-    figure.update_xaxes(tickformat=".0%", range=[0, max(1.15, 1.45 * shown[0].share)])
+    # Inside where it fits, or the limit's line would run through it.
+    figure.update_traces(textposition="auto", insidetextanchor="start", insidetextfont_color=INK)
+    figure.update_xaxes(tickformat=".0%", range=[0, max(1.05, 1.05 * shown[0].share)])
     figure.add_shape(type="line", x0=1, x1=1, y0=0, y1=1, yref="paper", line=_LIMIT_LINE)
     return Chart("Use of limits", figure, limits.use_sentence(limits.most_pressing(uses)))

@@ -8,7 +8,17 @@ from risk_engine.desk.history import DeskHistory
 from risk_engine.desk.record import Record
 from risk_engine.digits import grouped
 from vardesk import formats
-from vardesk.charts.base import BLUE, GREY, ORANGE, RED, Chart, escape, new_figure, series_colour
+from vardesk.charts.base import (
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    Chart,
+    escape,
+    new_figure,
+    series_colour,
+    tick_whole_days,
+)
 from vardesk.views.limits import limit_name
 
 _HEIGHT, _MOST_MARKED = 270, 40
@@ -37,8 +47,7 @@ def _draw(
         hovertemplate=f"%{{x|%Y-%m-%d}}: %{{y:{form}}}",
     )
     figure.update_yaxes(rangemode="tozero")
-    if (records[-1].as_of - records[0].as_of).days < 8:
-        figure.update_xaxes(dtick=86_400_000, tickformat="%Y-%m-%d")
+    tick_whole_days(figure, records[0].as_of, records[-1].as_of)
 
 
 def _range(values: Sequence[float], base: str) -> str:

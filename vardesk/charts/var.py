@@ -79,6 +79,8 @@ def contributions_chart(
     parts: Contributions, most: int | None = None, height: int | None = None, **bars: Any
 ) -> Chart:
     rows, settings = parts.table.head(most), parts.result.settings
+    if parts.result.rate_risk_left_out and rows["component_var"].any():
+        rows = rows[rows["component_var"] != 0]  # an empty bar would call a bond riskless
     colour = method_colour(parts.result.method)
     terms = "" if "longest_label" in bars else f"{formats.terms(settings)}, "  # no room
     figure = ranked_bars(

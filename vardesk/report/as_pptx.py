@@ -33,7 +33,6 @@ from vardesk.tables import Card, Table
 _INK, _MUTED, _ACCENT, _SHADE = "#1B2430", "#56606D", "#0B6BA8", "#F1F4F8"
 _LEFT, _WIDTH, _TOP, _HEIGHT = 0.6, 12.13, 1.95, 4.35  # inches
 _TITLE_ONLY = 5
-_TEXTS = str, Points, Comment
 _LINES_OF_TEXT, _CHARACTERS_A_LINE = 14, 100
 _LINES_OF_TABLE, _MOST_SLIDES_A_TABLE, _LONGEST_CELL = 16, 3, 170
 _TABLE_CHARACTERS = 120
@@ -46,8 +45,8 @@ def render(report: Report) -> bytes:
     deck.cover(report)
     deck.cards(report.message, report.cards)
     for section in (Section("Summary", report.first_page), *report.sections, *report.appendix):
-        for is_text, blocks in groupby(section.blocks, lambda b: isinstance(b, _TEXTS)):
-            if is_text:
+        for kind, blocks in groupby(section.blocks, _kind_of_text):
+            if kind:
                 deck.texts(section.title, [part for block in blocks for part in _paragraphs(block)])
             else:
                 for block in blocks:
@@ -55,6 +54,11 @@ def render(report: Report) -> bytes:
     file = io.BytesIO()
     deck.presentation.save(file)
     return file.getvalue()
+
+
+def _kind_of_text(block: Block) -> str:
+    """The comment has its slides to itself."""
+    return "comment" if isinstance(block, Comment) else "text" * isinstance(block, str | Points)
 
 
 def _paragraphs(block: Block) -> list[tuple[str, bool]]:

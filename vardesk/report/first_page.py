@@ -15,7 +15,7 @@ from vardesk.report.brief import Brief
 from vardesk.report.model import Block, Comment, Points
 from vardesk.status import Status
 from vardesk.tables import Table, table_of
-from vardesk.views import changes, limits, summary
+from vardesk.views import cash_flows, changes, limits, summary
 from vardesk.views import policy as policy_views
 from vardesk.views.warnings import by_gravity
 
@@ -30,8 +30,9 @@ def blocks(brief: Brief, warnings: tuple[str, ...]) -> list[Block]:
         comment = f"{opening} (It is in full on the next page.)"
     decisions = _some(_decisions(brief), _DECISIONS)
     return [
-        *_caveats(brief, warnings),
         Points(decisions or ("Nothing needs a decision.",), "For decision", alert=bool(decisions)),
+        *_caveats(brief, warnings),
+        *_cash_flows(brief),
         Comment(comment),
         _positions(pack),
         _limits(pack),
@@ -72,9 +73,18 @@ def _decisions(brief: Brief) -> list[str]:
     return found
 
 
+def _cash_flows(brief: Brief) -> list[Block]:
+    result = attempt(lambda: brief.pack.cash_flows) if brief.sections.get("cash-flows") else None
+    if result is None or isinstance(result, RiskError):
+        return []
+    told = [cash_flows.sentence(result), *cash_flows.budget_sentences(result)]
+    return [Points(tuple(told), f"Cash flow at risk: {formats.money(result.cfar, result.base)}")]
+
+
 def _caveats(brief: Brief, warnings: tuple[str, ...]) -> list[Block]:
     pack = brief.pack
-    told = [*_unofficial(brief), *by_gravity(pack.warnings)[0]]
+    # What to add is advice for the analyst, and stays in the appendix.
+    told = [*_unofficial(brief), *(w.partition(" Add ")[0] for w in by_gravity(pack.warnings)[0])]
     told += [warning for warning in warnings if warning.endswith("days old.")]
     return [Points(_some(told, _CAVEATS), "Read the figures with this in mind")] * bool(told)
 
@@ -102,6 +112,7 @@ def _positions(pack: Pack) -> Table:
     kinds = np.select(
         [book.positions.bonds, ~book.positions.on_currency], [" bonds", " shares"], default=""
     )
+    kinds = np.where(rows["currency"] == base, kinds, "")  # the rest add up to the open position
     delta = pd.Series(book.greeks.delta)
     sides = pd.DataFrame({"long": delta.clip(lower=0), "short": delta.clip(upper=0), "count": 1})
     groups = sides.groupby((rows["currency"] + kinds).to_numpy()).sum()

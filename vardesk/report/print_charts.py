@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, DateFormatter, DayLocator
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from vardesk import formats
+from vardesk.charts.base import DAY_MILLISECONDS
 
 _DOTS_AN_INCH = 220
 _FONT_POINTS = 7.5
@@ -28,11 +29,11 @@ def as_png(figure: go.Figure, width_inches: float, height_inches: float) -> byte
             _line_or_markers(axes, trace, figure.data[place - 1])
     if figure.layout.yaxis.type == "log":
         axes.set_yscale("log")
-    if figure.layout.yaxis.rangemode == "tozero":
-        axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
     for shape in figure.layout.shapes:
         if shape.type == "line" and shape.y0 == shape.y1:
             axes.axhline(shape.y0, color=shape.line.color, linestyle="--", linewidth=0.9)
+    if figure.layout.yaxis.rangemode == "tozero":
+        axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
     _axis(axes.xaxis, figure.layout.xaxis)
     _axis(axes.yaxis, figure.layout.yaxis)
     if ends := figure.layout.xaxis.range:
@@ -104,6 +105,7 @@ def _line_or_markers(axes: Axes, trace: Any, before: Any) -> None:
 def _axis(axis: Any, layout: Any) -> None:
     axis.set_label_text(_plain(layout.title.text), fontsize=_FONT_POINTS)
     axis.set_tick_params(labelsize=_FONT_POINTS, length=0)
+    axis.get_offset_text().set_fontsize(_FONT_POINTS)
     if layout.tickvals is not None:
         axis.set_ticks(list(layout.tickvals), [_plain(text) for text in layout.ticktext])
         return
@@ -113,9 +115,13 @@ def _axis(axis: Any, layout: Any) -> None:
     if layout.type == "log":
         axis.minorticks_off()
         return
+    if layout.dtick == DAY_MILLISECONDS:
+        axis.set_major_locator(DayLocator())
+        axis.set_major_formatter(DateFormatter(layout.tickformat))
+        return
     if layout.nticks and not isinstance(axis.get_major_formatter(), ConciseDateFormatter):
         axis.set_major_locator(MaxNLocator(layout.nticks - 1, steps=[1, 2, 5, 10]))
-    if "%" in (layout.tickformat or ""):
+    if (layout.tickformat or "").endswith("%"):
         axis.set_major_formatter(PercentFormatter(1))
     elif not isinstance(axis.get_major_formatter(), ConciseDateFormatter):
         axis.set_major_formatter(

@@ -7,6 +7,7 @@ from functools import partial
 import pandas as pd
 
 from risk_engine.committee.pack import Pack, attempt
+from risk_engine.desk.history import PNL_KINDS
 from risk_engine.errors import RiskError
 from risk_engine.measures.diagnostics import rolling_diagnostics
 from risk_engine.methods.registry import METHODS
@@ -67,17 +68,20 @@ def _period(brief: Brief) -> list[Block]:
     blocks = or_reason(lambda: [committee.causes_chart(brief.change)])
     if len(past.records) < 2:
         return blocks
-    blocks += [history.span_sentence(past), history_charts.open_position_chart(past)]
+    blocks.append(_adding(history_charts.open_position_chart(past), history.span_sentence(past)))
     if any(record.figures.limits for record in past.records):
         blocks.append(history_charts.limit_use_chart(past))
-    if not past.log:
-        return [*blocks, "There was no breach and no exception."]
     exceptions = len({event.as_of for event in past.log if event.pnl_kind})
     breaches = len({event.as_of for event in past.log if not event.pnl_kind})
+    tested = sum(
+        any(past.pnl(record, kind) is not None for kind in PNL_KINDS) for record in past.records
+    )
     told = (
         f"A limit was breached on {formats.count(breaches, 'day')}, and the loss exceeded VaR on "
-        f"{formats.count(exceptions, 'day')}."
+        f"{exceptions} of the {formats.count(tested, 'day')} whose P&L is known."
     )
+    if not past.log:
+        return [*blocks, Points((told,), "Breaches and exceptions")]
     return [*blocks, _saying(history.log_table(past, _ROWS), told)]
 
 

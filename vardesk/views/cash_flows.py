@@ -84,6 +84,13 @@ def sentence(result: CashFlowResult) -> str:
     )
 
 
+def budget_sentences(result: CashFlowResult) -> list[str]:
+    if result.budget is None or (missed := result.hedged.miss_probability) is None:
+        return []
+    budget = formats.money(result.budget, result.base)
+    return [f"The chance of missing the budget of {budget} is {_chance(missed)}."]
+
+
 def summary_table(result: CashFlowResult) -> Table:
     spreads = {"With hedges": result.hedged, "Without hedges": result.unhedged}
     found = spreads.values()

@@ -82,8 +82,8 @@ def budget_table(workspace: Workspace, as_of: date) -> Table:
         "Budget rates",
         {
             "Pair": (pairs, None),
-            "Budget": (pairs.values(), "price"),
-            f"On {as_of}": (spots, "price"),
+            "Budget": (pairs.values(), "quote"),
+            f"On {as_of}": (spots, "quote"),
             "Against the budget": (gaps, "percent"),
         },
     )

@@ -21,7 +21,7 @@ _STATUSES = {
 
 
 def status_of(use: LimitUse) -> tuple[Status, str]:
-    if use.without_rates and use.status != "breach":
+    if use.without_rates and use.status == "ok":
         return Status.UNKNOWN, "Not known: no rate risk in it"
     return (Status.UNKNOWN, "No positions") if use.empty else _STATUSES[use.status]
 

@@ -24,7 +24,7 @@ from risk_engine.files.positions.listed_options import expand_codes
 from risk_engine.files.positions.rows import StatedTotal, drop_notes, drop_totals, trial_reading
 from risk_engine.files.positions.superseded import drop_superseded
 from risk_engine.files.positions.swaps import split_swaps
-from risk_engine.files.positions.unread import doubts_about_unread
+from risk_engine.files.positions.unread import doubts_about_unread, named_after_partners
 from risk_engine.files.positions.words import phrase
 from risk_engine.files.sizes import check_size
 from risk_engine.files.tables.headings import parse_heading
@@ -92,7 +92,7 @@ def read_table(table: Table, base: str, as_of: date | None) -> ReadTable:
     frame = _frame(columns, table.lines)
     table.warnings += doubts_about_unread(table, kinds, amounts.values, quotes)
     table.warnings += _doubts_about_dates(table, frame)
-    return ReadTable(table, frame, totals, unquoted)
+    return ReadTable(table, named_after_partners(table, frame), totals, unquoted)
 
 
 def _in_plain_columns(table: Table, base: str, as_of: date | None) -> np.ndarray:

@@ -22,7 +22,7 @@ _MOST_LABELS_ASKED = 12
 
 def plain_label(cell: str) -> str:
     """Without the digits and codes that change from day to day."""
-    cell = re.sub(rf" (bond|floater) {INFERRED}$", "", cell)
+    cell = re.sub(rf"(^| )(bond|floater) {INFERRED}$", "", cell)
     words = fold(cell).split()
     return " ".join(w for w in words if not has_digit(w) and w.upper() not in WIDELY_QUOTED)
 

@@ -5,6 +5,7 @@ columns stand beside shares, where a book that is all long is no surprise, and a
 """
 
 import numpy as np
+import pandas as pd
 
 from risk_engine.errors import list_some
 from risk_engine.files.cells.currencies import code_of
@@ -14,6 +15,7 @@ from risk_engine.files.cells.text import Cells, each, fold, phrases, quoted, squ
 from risk_engine.files.positions.columns import FIGURES, MEANINGS
 from risk_engine.files.positions.kinds import Kinds
 from risk_engine.files.positions.sides import codes_among
+from risk_engine.files.positions.words import known, words_of
 from risk_engine.files.tables.headings import is_remark, parse_heading, recognise
 from risk_engine.files.tables.table import Table
 from risk_engine.types import Floats
@@ -40,6 +42,7 @@ _NO_SIZE = phrases(
 _OTHER_CURRENCY = phrases(
     ".*(premi|settle|rozlicz|report|base|bazow|pnl|pl|mtm|pay|fee|2|second).*"
 )
+_PARTNERS = [{word} for word in known("trading_partner")]
 
 
 def doubts_about_unread(table: Table, kinds: Kinds, amounts: Floats, quotes: Cells) -> list[str]:
@@ -115,3 +118,12 @@ def _lines_naming_the_quote(table: Table, place: int, quotes: Cells) -> str:
         return ""
     rows = np.flatnonzero((quotes != "") & (each(table.raw(place), code_of) == quotes))
     return list_some(table.lines[rows])
+
+
+def named_after_partners(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """A customer names a row that has no other name. Last, since Loan Star Ltd is no loan."""
+    for place in table.unread() if (unnamed := frame["id"] == "").any() else ():
+        if words_of(table.headings[place]) - {"name", "nazwa"} in _PARTNERS:
+            table.count_as(place, "id")
+            return frame.assign(id=frame["id"].mask(unnamed, table.text(place)))
+    return frame

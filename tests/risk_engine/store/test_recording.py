@@ -226,12 +226,12 @@ def test_a_history_of_rates_is_stored_with_the_record(desk, record, book, nbp, w
     assert again.headline.var == made.figures.var
 
 
-def test_the_history_says_why_records_without_rate_risk_are_not_tested(desk, record, book):
-    held = book("type,currency,amount,maturity,coupon,price", "bond,EUR,1000,2030-01-25,3%,99")
-    record(held, "2026-10-22")
-    record(held, "2026-10-23", actual_pnl=-5_000.0)
-    history = desk.history()
-    assert not history.backtests
-    assert (
-        "interest-rate risk are not tested, since a loss would have it: 2." in history.warnings[0]
-    )
+def test_a_bond_without_a_curve_history_hides_no_exception_of_the_rest(desk, record, book, nbp):
+    heading, bond = "type,currency,amount,maturity,coupon,price", "bond,PLN,9e6,2030-01-25,3%,99"
+    record(book(heading, "cash,USD,-2000000,,,", bond), "2026-03-02")
+    record(book(heading, bond), "2026-03-03")
+    history, rate = desk.history(), nbp.prices["USD/PLN"]
+    (exception,) = history.log
+    assert exception.amount == approx(2e6 * (rate["2026-03-03"] - rate["2026-03-02"]))
+    assert history.records[1].next_day is None
+    assert "On 2 of the days, VaR and hypothetical P&L both leave out" in history.warnings[0]

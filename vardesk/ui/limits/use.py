@@ -54,7 +54,11 @@ def _form(desk: Desk) -> None:
     scopes += [("book", name) for name in table["book"].unique() if name]
     codes = [*desk.pack.open_position.net.index, *rate_currencies(desk.pack.valuation)]
     scopes += [("currency", name) for name in dict.fromkeys(codes)]
-    with st.form("limits.form"), st.container(horizontal=True, vertical_alignment="bottom"):
+    # A new form once a limit is set, and the same one, with what was typed, if it is refused.
+    with (
+        st.form(f"limits.form.{hash(state.policy().limits)}"),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
         measure = st.selectbox(
             "Measure",
             list(MEASURES),

@@ -128,7 +128,10 @@ def _offers(key: str, offers: Offers) -> Offers:
     if offers.budget_rates:
         rates = ", ".join(f"{pair} {rate:g}" for pair, rate in offers.budget_rates)
         meaning = "They are set beside the market's, here and in the report."
-        if not st.checkbox(f"Use its budget rates, {rates}", key=f"{key}.budget", help=meaning):
+        first = bool(state.example()) or not state.policy().budget_rates
+        if not st.checkbox(
+            f"Use its budget rates, {rates}", first, key=f"{key}.budget", help=meaning
+        ):
             offers = replace(offers, budget_rates=())
     return offers
 

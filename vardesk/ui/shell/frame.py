@@ -64,7 +64,7 @@ def page(title: str, own_settings: bool = False) -> Iterator[Desk]:
     try:
         with show.progress() as progress:
             _build_example(progress)
-            pacer = Pacer(progress)
+            pacer = Pacer(progress, (title, settings))
             yield Desk(portfolio, market, settings, pacer)
             pacer.finish()
     except RiskError as failure:

@@ -13,7 +13,7 @@ import streamlit as st
 from risk_engine.types import Progress
 
 _MOMENT, _PAUSE = 0.15, 0.2  # seconds
-_PATIENT, _ARMED = "pacing.patient", "pacing.armed"
+_UNFINISHED, _ARMED = "pacing.unfinished", "pacing.armed"
 
 
 class _OutOfTimeError(Exception):
@@ -21,12 +21,14 @@ class _OutOfTimeError(Exception):
 
 
 class Pacer:
-    """One for each run. It is the page's `Progress`."""
+    """One for each run. It is the page's `Progress`. `subject` is what the page is working on."""
 
-    def __init__(self, bar: Progress) -> None:
-        self._bar = bar
+    def __init__(self, bar: Progress, subject: object) -> None:
+        self._bar, self._subject = bar, subject
+        # Whatever starts the second run: a third would take the focus from a dialog that it opens.
+        is_second = st.session_state.get(_UNFINISHED) == subject
         # Without a browser there is nobody to show half a page to.
-        self._is_patient = st.session_state.pop(_PATIENT, False) or not st.context.url
+        self._is_patient = is_second or not st.context.url
         self._left, self._deadline, self._is_unfinished = _MOMENT, float("inf"), False
 
     def __call__(self, share: float, task: str) -> None:
@@ -48,6 +50,7 @@ class Pacer:
             self._left, self._deadline = self._deadline - time.monotonic(), float("inf")
 
     def finish(self) -> None:
+        st.session_state[_UNFINISHED] = self._subject if self._is_unfinished else None
         if self._is_unfinished:
             st.session_state[_ARMED] = False
             with st.container(key="pending"):
@@ -58,7 +61,6 @@ class Pacer:
 def _run_again() -> None:
     """Its first call is part of the run that is ending; the next comes from the browser's timer."""
     if st.session_state.get(_ARMED):
-        st.session_state[_PATIENT] = True
         st.rerun()
     st.session_state[_ARMED] = True
     st.html("<span></span>")
