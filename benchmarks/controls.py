@@ -88,13 +88,9 @@ def _changes(page: Page) -> dict[str, Callable[[], Seconds]]:
 def _one_try(browser: Browser) -> Iterator[tuple[str, float, Seconds]]:
     """Each change, its page's rerun and its time. A new server, so no try helps the next."""
     with serve(_SERVER) as address:
-        for place, (script, (title, _)) in enumerate(PAGES.items()):
+        for script, (title, _) in PAGES.items():
             with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
                 page = context.new_page()
-                if not place:  # a server loads the methods' libraries once
-                    page.goto(f"{address}/limits")
-                    settle(page)
-                    _type(page, "combobox", "Method", METHODS["garch"].label)
                 page.goto(address if script == "app.py" else f"{address}/{Path(script).stem}")
                 settle(page)
                 if changes := _changes(page):
@@ -115,8 +111,6 @@ def run() -> list[Row]:
     reruns, readies, _ = zip(*medians.values(), strict=True)
     worst, over = max(ratios, key=ratios.__getitem__), sum(each > 3 for each in ratios.values())
     longest = max(medians, key=lambda name: medians[name][2])
-    for name in waits:
-        print(name, *(f"{each:.2f}" for each in medians[name]), sep="\t", file=sys.stderr)
     return [
         Row(
             f"{len(medians)} changed controls, until the page answers",

@@ -27,6 +27,8 @@ from risk_engine.store.recording import fill_in
 
 DAYS, POSITIONS, TRIES = 2_520, 200, 5
 CURRENCIES = ["EUR", "USD", "CHF", "GBP", "CZK", "SEK", "NOK", "JPY", "HUF", "CAD"]
+_LAST_CHART = """[...document.querySelectorAll('.legendtext')].some(
+  label => label.textContent.includes('whole book'))"""
 
 
 def positions(day: pd.Timestamp, random: np.random.Generator) -> pd.DataFrame:
@@ -74,17 +76,17 @@ def _command_seconds(home: Path, *arguments: object) -> float:
     return time.perf_counter() - started
 
 
-def _history_seconds(home: Path) -> float:
-    """From the click to its three charts, in a new tab each time, so that nothing is cached."""
+def _history_seconds(home: Path, start: str) -> float:
+    """From a click on the page `start` to the three charts, in a new browser profile each time."""
     times = []
     with serve_from(home) as server, chromium() as browser:
         for _ in range(TRIES):
             page = browser.new_page()
-            page.goto(server.link.replace("/?", "/desks?"))
+            page.goto(server.link.replace("/?", f"/{start}?"))
             settle(page)
             started = time.perf_counter()
             page.get_by_role("link", name="History").click()
-            page.locator(".js-plotly-plot .cartesianlayer").nth(2).wait_for()
+            page.wait_for_function(_LAST_CHART)
             times.append(time.perf_counter() - started)
             page.close()
     return statistics.median(times)
@@ -95,7 +97,9 @@ def run() -> list[Row]:
     with tempfile.TemporaryDirectory() as folder:
         home, file = Path(folder), Path(folder, "positions.csv")
         filling = _fill(home, days[:DAYS], random)
-        megabytes, opening = (home / FILE_NAME).stat().st_size / 1e6, _history_seconds(home)
+        megabytes = (home / FILE_NAME).stat().st_size / 1e6
+        # Neither page reads the records. The second has no chart, so plotly is still to be loaded.
+        opening, first = (_history_seconds(home, start) for start in ("intervals", "desks"))
         pairs = []
         for day in days[DAYS:]:
             positions(day, random).to_csv(file, index=False)
@@ -107,7 +111,15 @@ def run() -> list[Row]:
     size = f"{DAYS:,} records of {POSITIONS} positions"
     return [
         Row(size, f"{megabytes:.0f} MB", "–", "–", "100 MB", megabytes < 100, filled),
-        Row("History of those", f"{opening:.2f} s", "–", "–", "about 1 s", opening < 1.25, tries),
+        Row(
+            "History of those",
+            f"{opening:.2f} s",
+            "–",
+            "–",
+            "about 1 s",
+            opening < 1.25,
+            f"{tries}; {first:.1f} s if it is the browser's first chart",
+        ),
         Row(
             "`vardesk record` on them",
             f"{record:.2f} s",

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import plotly.graph_objects as go
 
 from risk_engine.desk.history import DeskHistory
@@ -39,8 +40,8 @@ def _draw(
     form: str = ",.0f",
 ) -> None:
     figure.add_scatter(
-        x=[str(record.as_of) for record in records],
-        y=list(values),
+        x=np.array([str(record.as_of) for record in records]),  # plotly checks a list item by item
+        y=np.array(values, dtype=float),
         name=escape(name),
         mode="lines+markers" if len(records) <= _MOST_MARKED else "lines",
         line={"color": colour, "width": 1.8},

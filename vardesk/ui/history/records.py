@@ -24,7 +24,7 @@ def over_time(desk: Desk) -> None:
     for chart in drawn[2:]:
         show.chart(chart)
     table = state.cached(("records", history), lambda: views.records_table(history))
-    show.table(table, workbook="records", most=250)
+    show.table(table, workbook="records", most=60)
 
 
 def backtests(desk: Desk) -> None:
