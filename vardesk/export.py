@@ -11,7 +11,6 @@ import pandas as pd
 
 from risk_engine.files.positions import written_out
 from risk_engine.inputs.portfolio import Portfolio
-from vardesk.status import unmark
 from vardesk.tables import Table
 
 if TYPE_CHECKING:
@@ -86,7 +85,7 @@ def write_tables(
                 if pd.isna(value):
                     continue
                 if kind is None:
-                    status = unmark(value)[0] if name in table.statuses else None
+                    status = table.status_of(name, value)
                     ink = (
                         style(font_color=status.ink, bold=True)
                         if status

@@ -1,7 +1,7 @@
 """Figures as users read them, the same on pages, in reports and on the command line."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from risk_engine.digits import grouped
 from risk_engine.settings import Settings
@@ -32,9 +32,9 @@ def quote(rate: float) -> str:
     return number(rate, max(4, 3 - math.floor(math.log10(abs(rate) or 1))))
 
 
-def signed(value: float, among: Iterable[float] = ()) -> str:
-    """Without cents if one of the amounts that it stands `among` has none."""
-    decimals = 0 if any(abs(other) >= _CENTS_BELOW for other in among) else None
+def signed(value: float, beside: float = 0.0) -> str:
+    """Without cents if the amount that it stands `beside` has none."""
+    decimals = 0 if abs(beside) >= _CENTS_BELOW else None
     return "+" * (round(value, 2 if decimals is None else 0) > 0) + number(value, decimals)
 
 

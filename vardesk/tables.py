@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import pandas as pd
 
 from vardesk import formats
-from vardesk.status import Status
+from vardesk.status import Status, unmark
 
 Kind = Literal["money", "count", "percent", "ratio", "quote", "p", "decimal", "price", "date"]
 Columns = Mapping[str, tuple[Iterable[Any], Kind | Literal["status"] | None]]
@@ -31,6 +31,10 @@ class Card(NamedTuple):
     detail: str = ""
     help: str = ""
     status: Status | None = None
+
+    @property
+    def marked_detail(self) -> str:
+        return self.status.mark(self.detail) if self.status else self.detail
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +66,9 @@ class Table:
             return _WRITERS[kind]
         write = formats.percent if kind == "percent" else formats.number
         return partial(write, decimals=self.decimals(column))
+
+    def status_of(self, column: str, cell: str) -> Status | None:
+        return unmark(cell)[0] if column in self.statuses else None
 
     def as_text(self) -> pd.DataFrame:
         writers = {name: self.writer(name) for name in self.frame}

@@ -1,13 +1,13 @@
 """Stress, cash flows, interest rates and one price's interval."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
 import pandas as pd
 
-from risk_engine.api.books import MarketSource, resolved
+from risk_engine.api.books import MarketSource, refuse_unknown, resolved
 from risk_engine.cashflow.at_risk import CashFlowResult
 from risk_engine.committee.pack import Pack, attempt
 from risk_engine.committee.rate_risk import RateRisk
@@ -116,9 +116,7 @@ def var_interval(
     prices: pd.Series | str, market: MarketSource = "nbp", **settings: Any
 ) -> VarInterval:
     """Under geometric Brownian motion, of daily `prices` or of the market's series of that name."""
-    known = [each.name for each in fields(IntervalSettings)]
-    if unknown := sorted(set(settings) - set(known)):
-        raise RiskError(f"There is no setting {unknown[0]!r}. The settings are {', '.join(known)}.")
+    refuse_unknown(settings, IntervalSettings)
     dates: dict[str, Any] = {
         name: as_date(settings[name]) for name in ("start", "as_of") if name in settings
     }

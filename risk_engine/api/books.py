@@ -108,12 +108,16 @@ def horizon_until(
     )
 
 
+def refuse_unknown(chosen: Mapping[str, Any], settings: type) -> None:
+    known = [each.name for each in fields(settings)]
+    if unknown := sorted(set(chosen) - set(known)):
+        raise RiskError(f"There is no setting {unknown[0]!r}. The settings are {', '.join(known)}.")
+
+
 def resolved(
     positions: Portfolio | Source, market: MarketSource, chosen: dict[str, Any]
 ) -> tuple[Portfolio, Market, Settings]:
-    known = [each.name for each in fields(Settings)]
-    if unknown := sorted(set(chosen) - set(known)):
-        raise RiskError(f"There is no setting {unknown[0]!r}. The settings are {', '.join(known)}.")
+    refuse_unknown(chosen, Settings)
     until = (
         as_date(chosen.pop("horizon")) if isinstance(chosen.get("horizon"), date | str) else None
     )

@@ -158,8 +158,7 @@ class Capital:
         returns = min(self.terms.window, self._valuation.day)
         notes = {
             f"Capital rests on a window of {grouped(returns)} daily returns. CRR article 365 asks "
-            "for at "
-            f"least a year, which is {TRADING_DAYS}.": returns < TRADING_DAYS,
+            f"for at least a year, which is {TRADING_DAYS}.": returns < TRADING_DAYS,
             "The standard charge is for currency risk alone: there is none here for bonds, though "
             "the figures from VaR include what it has of their risk.": (
                 self._valuation.portfolio.has_bonds

@@ -62,15 +62,11 @@ class RateRisk(Readable):
 
 
 def rate_risk(valuation: Valuation, rules: CapitalRules) -> RateRisk:
-    book, currencies = valuation.book, rate_currencies(valuation)
-    bonds, with_bonds = (
+    currencies, bonds, curves = (
+        rate_currencies(valuation),
         bond_table(valuation),
-        set(valuation.rows.loc[book.positions.bonds, "currency"]),
+        curves_of(valuation),
     )
-    found = {code: rate_curve(valuation.market, code, code in with_bonds) for code in currencies}
-    curves = {
-        code: curve for code, curve in found.items() if curve and len(curve.tenors(valuation.as_of))
-    }
     slopes, bond_value = bpv_by_flow(valuation), float(bonds["value"].sum())
     held = bonds[bonds["value"] > 0] if (bonds["value"] > 0).any() else bonds
     size = float(held["value"].sum())
@@ -96,6 +92,18 @@ def rate_risk(valuation: Valuation, rules: CapitalRules) -> RateRisk:
             ] * bool(unlisted),
         ),
     )  # fmt: skip
+
+
+def curves_of(valuation: Valuation) -> dict[str, Curve]:
+    """By currency, those that value the book's bonds and contracts."""
+    with_bonds = set(valuation.rows.loc[valuation.book.positions.bonds, "currency"])
+    found = {
+        code: rate_curve(valuation.market, code, code in with_bonds)
+        for code in rate_currencies(valuation)
+    }
+    return {
+        code: curve for code, curve in found.items() if curve and len(curve.tenors(valuation.as_of))
+    }
 
 
 def bpv_by_flow(valuation: Valuation) -> pd.DataFrame:

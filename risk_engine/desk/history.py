@@ -169,8 +169,7 @@ class DeskHistory:
         partial = sum(record.figures.leaves_out_rates for record in self.records)
         notes = {
             f"On {grouped(partial)} of the days, VaR and hypothetical P&L both leave out the "
-            "bonds' "
-            "interest-rate risk, so it is not tested. Actual P&L has it.": partial,
+            "bonds' interest-rate risk, so it is not tested. Actual P&L has it.": partial,
             f"Records from before the base or the confidence changed, on {since}, are not tested: "
             f"{grouped(older)}.": older,
             f"The actual P&L of {list_some(lone, 3)} is kept but not tested: the market day before "

@@ -23,7 +23,7 @@ CHART_CONFIG = {
     "modeBarButtonsToRemove": ["select2d", "lasso2d"],
 }
 _AXIS = {"automargin": True, "exponentformat": "none", "separatethousands": True}
-_LONGEST_LABEL, _STACK_GAP = 34, 36
+_LONGEST_LABEL, _NARROW_LABEL, _STACK_GAP = 34, 22, 36
 # Pale enough for dark figures in every cell of a heat map.
 LOSS_TO_GAIN = ((0.0, "#EE8A45"), (0.5, "#F2F2F2"), (1.0, "#5DAEE2"))
 INK = "#111820"
@@ -81,7 +81,7 @@ def ranked_bars(
     x_title: str,
     height: int | None = None,
     texts: Sequence[str] = (),
-    longest_label: int = _LONGEST_LABEL,
+    narrow: bool = False,
 ) -> go.Figure:
     """Horizontal bars from the top down, each with its value. Equal names stay separate bars."""
     decimals = 0 if max(map(abs, values), default=0) >= 1_000 else 2
@@ -99,14 +99,17 @@ def ranked_bars(
         hovertemplate="%{hovertext}: %{text}<extra></extra>",
     )
     low, high = min([0, *values]), max([0, *values])
-    room = (0.27 if longest_label == _LONGEST_LABEL else 0.6) * (high - low) or 1
-    labels = [escape(formats.shortened(name, longest_label)) for name in names]
+    room = (0.6 if narrow else 0.27) * (high - low) or 1
+    labels = [
+        escape(formats.shortened(name, _NARROW_LABEL if narrow else _LONGEST_LABEL))
+        for name in names
+    ]
     return figure.update_layout(
         margin_t=6,
         xaxis={
             "range": [low - room * (low < 0), high + room * (high > 0 or low == 0)],
             "nticks": 5,
-            "showticklabels": longest_label == _LONGEST_LABEL,
+            "showticklabels": not narrow,
         },
         yaxis={
             "tickvals": places,

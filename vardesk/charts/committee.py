@@ -1,7 +1,6 @@
 """Charts of stress, the open position and the change in VaR."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
@@ -81,7 +80,7 @@ def change_chart(change: VarChange) -> Chart:
     return Chart("What changed VaR", figure, changes.change_sentence(change))
 
 
-def causes_chart(change: VarChange, height: int | None = None, **bars: Any) -> Chart:
+def causes_chart(change: VarChange, height: int | None = None, narrow: bool = False) -> Chart:
     causes = changes.causes(change)
     figure = ranked_bars(
         list(causes),
@@ -90,23 +89,23 @@ def causes_chart(change: VarChange, height: int | None = None, **bars: Any) -> C
         f"Change in VaR, {change.settings.base}",
         height,
         changes.written(change),
-        **bars,
+        narrow=narrow,
     )
     return Chart(f"Change since {change.since}", figure, changes.change_sentence(change))
 
 
-def exposure_chart(pack: Pack, most: int, height: int | None = None, **bars: Any) -> Chart:
+def exposure_chart(pack: Pack, most: int, height: int | None = None, narrow: bool = False) -> Chart:
     position, base = pack.open_position, pack.settings.base
     net = position.net[position.net.abs().nlargest(most).index]
     colours = [BLUE if amount > 0 else ORANGE for amount in net]
     figure = ranked_bars(
-        list(net.index), list(net), colours, f"Net position, {base}", height, **bars
+        list(net.index), list(net), colours, f"Net position, {base}", height, narrow=narrow
     )
     return Chart("Exposure by currency", figure, limits.open_position_sentence(position, base))
 
 
 def limit_bars(
-    uses: Sequence[LimitUse], most: int, height: int | None = None, **bars: Any
+    uses: Sequence[LimitUse], most: int, height: int | None = None, narrow: bool = False
 ) -> Chart:
     shown = sorted(uses, key=lambda use: -use.share)[:most]
     statuses = [limits.status_of(use)[0] for use in shown]
@@ -117,7 +116,7 @@ def limit_bars(
         "Share of the limit",
         height,
         [s.mark(formats.percent(use.share, 0)) for s, use in zip(statuses, shown, strict=True)],
-        **bars,
+        narrow=narrow,
     )
     # Inside where it fits, or the limit's line would run through it.
     figure.update_traces(textposition="auto", insidetextanchor="start", insidetextfont_color=INK)

@@ -1,7 +1,5 @@
 """Charts of today's VaR: by method, its distribution, and its parts."""
 
-from typing import Any
-
 import numpy as np
 
 from risk_engine.measures.contributions import Contributions
@@ -76,20 +74,20 @@ def distribution_chart(result: VarResult, height: int = 360) -> Chart:
 
 
 def contributions_chart(
-    parts: Contributions, most: int | None = None, height: int | None = None, **bars: Any
+    parts: Contributions, most: int | None = None, height: int | None = None, narrow: bool = False
 ) -> Chart:
     rows, settings = parts.table.head(most), parts.result.settings
     if parts.result.rate_risk_left_out and rows["component_var"].any():
         rows = rows[rows["component_var"] != 0]  # an empty bar would call a bond riskless
     colour = method_colour(parts.result.method)
-    terms = "" if "longest_label" in bars else f"{formats.terms(settings)}, "  # no room
+    terms = "" if narrow else f"{formats.terms(settings)}, "
     figure = ranked_bars(
         list(rows["name"]),
         list(rows["component_var"]),
         [colour if part >= 0 else GREY for part in rows["component_var"]],
         f"Component VaR, {terms}{settings.base}",
         height,
-        **bars,
+        narrow=narrow,
     )
     figure.update_traces(customdata=[[name] for name in rows["name"]])
     return Chart(f"Largest contributors, by {parts.by}", figure, contributor_sentence(parts))

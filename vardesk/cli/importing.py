@@ -1,7 +1,6 @@
 """From a command's files of positions to one book, with a profile for their layout."""
 
 import argparse
-import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +10,7 @@ from risk_engine.errors import RiskError
 from risk_engine.files.log import Log
 from risk_engine.files.positions import Import, import_positions
 from risk_engine.files.profile import Profile, open_profile
-from vardesk.cli.output import for_console
+from vardesk.cli.output import print_notes
 from vardesk.cli.reading import reading_options
 
 
@@ -47,14 +46,12 @@ def print_offers(found: Import, base: str) -> None:
         flag = (
             f" Use them with --own-funds {funds:.0f}." if offers.own_funds_currency == base else ""
         )
-        _note(f"The file gives own funds of {grouped(funds)} {offers.own_funds_currency}.{flag}")
+        print_notes(
+            [f"The file gives own funds of {grouped(funds)} {offers.own_funds_currency}.{flag}"]
+        )
     if offers.budget_rates:
         flags = " ".join(
             f"--budget {pair.removesuffix('/' + base)}={rate:g}"
             for pair, rate in offers.budget_rates
         )
-        _note(f"The file gives budget rates. Use them with {flags}.")
-
-
-def _note(sentence: str) -> None:
-    print(f"note: {for_console(sentence)}", file=sys.stderr)
+        print_notes([f"The file gives budget rates. Use them with {flags}."])

@@ -8,6 +8,7 @@ from typing import Any
 from xml.sax.saxutils import escape
 
 import matplotlib
+import pandas as pd
 from reportlab import platypus
 from reportlab.lib.colors import HexColor
 from reportlab.lib.enums import TA_RIGHT
@@ -31,7 +32,6 @@ from vardesk.report.model import (
     SignOff,
 )
 from vardesk.report.print_charts import as_png
-from vardesk.status import unmark
 from vardesk.tables import Card, Table
 
 _MARGIN = 16 * mm
@@ -165,17 +165,15 @@ def _cards(cards: list[Card]) -> Flowable:
 def _detail(card: Card) -> Flowable:
     if card.status is None:
         return _text(card.detail, _style(6.8, textColor=_MUTED))
-    return _text(
-        card.status.mark(card.detail), _style(6.8, _BOLD, textColor=HexColor(card.status.ink))
-    )
+    return _text(card.marked_detail, _style(6.8, _BOLD, textColor=HexColor(card.status.ink)))
 
 
 def _table(table: Table) -> Flowable:
     cells = table.as_printed(_LONGEST_CELL)
-    widths, size = _column_widths(table)
+    widths, size = _column_widths(table, cells)
 
     def cell(text: str, column: str, font: str) -> Flowable:
-        status = unmark(text)[0] if column in table.statuses else None
+        status = table.status_of(column, text)
         look = {"alignment": TA_RIGHT if column in table.kinds else 0}
         return _text(
             text, _style(size, font, textColor=HexColor(status.ink) if status else _INK, **look)
@@ -196,10 +194,10 @@ def _table(table: Table) -> Flowable:
     return platypus.Table(rows, widths, repeatRows=1, style=style, hAlign="LEFT")
 
 
-def _column_widths(table: Table) -> tuple[list[float], float]:
+def _column_widths(table: Table, cells: pd.DataFrame) -> tuple[list[float], float]:
     """Widths and a font size at which no number wraps; text columns share what is left."""
     least, wanted = [], []
-    for name, column in table.as_printed(_LONGEST_CELL).items():
+    for name, column in cells.items():
         heading = max(stringWidth(word, _BOLD, _CELL_SIZE) for word in name.split())
         content = max((stringWidth(text, _FONT, _CELL_SIZE) for text in column), default=0) + 1
         least.append(max(heading, content if name in table.kinds else min(content, 75)) + 1)

@@ -27,7 +27,6 @@ from vardesk.report.model import (
 )
 from vardesk.report.plots import plot_of
 from vardesk.report.slide_charts import add_chart, rgb
-from vardesk.status import unmark
 from vardesk.tables import Card, Table
 
 _INK, _MUTED, _ACCENT, _SHADE = "#1B2430", "#56606D", "#0B6BA8", "#F1F4F8"
@@ -161,8 +160,7 @@ class _Deck:
             frame.vertical_anchor, frame.auto_size = MSO_ANCHOR.MIDDLE, MSO_AUTO_SIZE.NONE
             _write(frame, [card.label], 13, _MUTED, after=6)
             _write(frame, [card.value], int(size), bold=True, after=6)
-            detail = status.mark(card.detail) if status else card.detail
-            _write(frame, [detail], 13, status.ink if status else _MUTED)
+            _write(frame, [card.marked_detail], 13, status.ink if status else _MUTED)
 
     def add(self, section: str, block: Block) -> None:
         if isinstance(block, Chart):
@@ -232,10 +230,7 @@ def _widths(table: Table, cells: pd.DataFrame) -> list[float]:
 def _fill(grid: Any, table: Table, rows: list[list[str]], size: float) -> None:
     for row, texts in enumerate(rows):
         for place, (name, text) in enumerate(zip(table.frame, texts, strict=True)):
-            cell, status = (
-                grid.cell(row, place),
-                unmark(text)[0] if name in table.statuses else None,
-            )
+            cell, status = grid.cell(row, place), table.status_of(name, text)
             cell.vertical_anchor, cell.margin_top, cell.margin_bottom = MSO_ANCHOR.MIDDLE, 0, 0
             cell.fill.solid()
             cell.fill.fore_color.rgb = rgb((_SHADE if row % 2 else "#FFFFFF") if row else _ACCENT)

@@ -19,7 +19,7 @@ from vardesk.report.model import (
     Report,
     SignOff,
 )
-from vardesk.report.plots import Plot, Series, bar_range, date_step, plot_of, round_range
+from vardesk.report.plots import Plot, Series, bar_range, date_step, plot_of, round_range, x_ends
 from vardesk.tables import Table, table_of
 
 _DATA = "Chart data"
@@ -40,7 +40,7 @@ def render(report: Report) -> bytes:
             "Figure": ((card.label for card in report.cards), None),
             "Value": ((card.value for card in report.cards), None),
             "Detail": (
-                (c.status.mark(c.detail) if c.status else c.detail for c in report.cards),
+                (card.marked_detail for card in report.cards),
                 "status",
             ),
         },
@@ -179,12 +179,11 @@ def _axes(plot: Plot) -> tuple[dict[str, Any], dict[str, Any]]:
         values |= {"visible": False, "major_gridlines": {"visible": False}}
         values["min"], values["max"] = bar_range(plot)
     elif plot.kind == "dates":
-        days = plot.series[0].values.index
-        step, unit = date_step((days[-1] - days[0]).days)
+        step, unit = date_step(plot)
         across |= {"date_axis": True, "num_format": "yyyy-mm-dd"}
         across |= {"major_unit": step, "major_unit_type": unit}
     elif plot.kind == "xy":
-        ends = [pick(pick(each.values.index) for each in plot.series) for pick in (min, max)]
+        ends = x_ends(plot)
         across |= dict(zip(("min", "max", "major_unit"), round_range(*ends), strict=True))
         across["num_format"] = "#,##0.##" if max(map(abs, ends)) < 100 else "#,##0"
     return across, values

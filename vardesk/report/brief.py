@@ -1,5 +1,6 @@
 """What a report is to be about."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -36,6 +37,18 @@ class Brief:
             kind=policy.kind,
             choices=replace(draft.report, since=None),
             standing=Standing(desk.name, record.policy, history, now, desk.inputs),
+        )
+
+    def asked_for(
+        self, organisation: str, kind: str, since: date | None, sections: Mapping[str, bool]
+    ) -> "Brief":
+        """What a command or a call leaves empty stays as the desk has it."""
+        switched = {**dict(self.choices.switched), **sections}
+        return replace(
+            self,
+            organisation=organisation or self.organisation,
+            kind=kind or self.kind,
+            choices=ReportChoices(since, tuple(switched.items())),
         )
 
     @property

@@ -114,6 +114,13 @@ def bar_range(plot: Plot) -> tuple[float, float]:
     return low - room * (low < 0), high + room
 
 
-def date_step(days: int) -> tuple[int, str]:
-    """Between the ticks of an axis that spans so many days."""
+def x_ends(plot: Plot) -> tuple[float, float]:
+    places = [x for series in plot.series for x in series.values.index]
+    return min(places), max(places)
+
+
+def date_step(plot: Plot) -> tuple[int, str]:
+    """Between the ticks of its axis of dates."""
+    dates = plot.series[0].values.index
+    days = (dates[-1] - dates[0]).days
     return (-(-days // 200), "months") if days > 120 else (max(1, -(-days // 6)), "days")

@@ -19,7 +19,7 @@ from pptx.oxml.ns import qn
 from pptx.util import Pt
 
 from risk_engine.digits import THOUSANDS
-from vardesk.report.plots import Plot, Series, bar_range, date_step, round_range
+from vardesk.report.plots import Plot, Series, bar_range, date_step, round_range, x_ends
 
 _TYPES = {
     "bars": XL_CHART_TYPE.BAR_CLUSTERED,
@@ -128,10 +128,9 @@ def _axes(chart: Any, plot: Plot) -> None:
         labels.number_format, labels.number_format_is_linked = form, False
     elif plot.kind == "dates":
         _label(across, "", "yyyy-mm-dd")
-        days = plot.series[0].values.index
-        _space_dates(across._element, (days[-1] - days[0]).days)
+        _space_dates(across._element, *date_step(plot))
     elif plot.kind == "xy":
-        low, high = (pick(pick(each.values.index) for each in plot.series) for pick in (min, max))
+        low, high = x_ends(plot)
         _label(across, plot.x_title, _spaced(max(-low, high)) if max(-low, high) >= 100 else "0.##")
         across.minimum_scale, across.maximum_scale, across.major_unit = round_range(low, high)
 
@@ -142,8 +141,7 @@ def _spaced(largest: float) -> str:
     return f"{digits};\\−{digits};0"
 
 
-def _space_dates(axis: Any, days: int) -> None:
-    step, unit = date_step(days)
+def _space_dates(axis: Any, step: int, unit: str) -> None:
     for tag, value in (("c:majorUnit", str(step)), ("c:majorTimeUnit", unit)):
         axis.append(axis.makeelement(qn(tag), {"val": value}))
 

@@ -12,7 +12,6 @@ from risk_engine.api.books import MarketSource
 from risk_engine.api.desks import Desk
 from risk_engine.committee.pack import Pack
 from risk_engine.desk.policy import Policy
-from risk_engine.desk.report_choices import ReportChoices
 from risk_engine.errors import RiskError
 from risk_engine.files.limits import read_limits
 from risk_engine.files.source import Source
@@ -61,14 +60,7 @@ def write_report(
         brief = Brief(
             Pack(replace(workspace, limits=() if limits is None else read_limits(limits)))
         )
-    switched = {**dict(brief.choices.switched), **(sections or {})}
-    brief = replace(
-        brief,
-        comment=comment or brief.comment,
-        organisation=organisation or brief.organisation,
-        kind=kind or brief.kind,
-        choices=ReportChoices(as_date(since), tuple(switched.items())),
-    )
-    report = compose(brief)
+    brief = brief.asked_for(organisation, kind, as_date(since), sections or {})
+    report = compose(replace(brief, comment=comment or brief.comment))
     file.write_bytes(render(report, suffix))
     return report.warnings

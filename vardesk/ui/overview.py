@@ -1,7 +1,6 @@
 """The committee's view, on one screen."""
 
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
@@ -17,7 +16,6 @@ from vardesk.ui.shell.desk import Desk
 from vardesk.views import stress, summary
 
 _HEIGHT, _BARS = 195, 6
-_NARROW: dict[str, Any] = {"height": _HEIGHT, "longest_label": 22}
 
 
 def draw(desk: Desk) -> None:
@@ -67,7 +65,7 @@ def _absent(title: str, why: str, page: str = "", label: str = "") -> None:
 
 def _limits(desk: Desk) -> None:
     if desk.pack.limits:
-        _small(limit_bars(desk.pack.limits, _BARS, **_NARROW))
+        _small(limit_bars(desk.pack.limits, _BARS, _HEIGHT, narrow=True))
     else:
         _absent("Use of limits", "No limits are set.", "pages/limits.py", "Set a limit")
 
@@ -75,7 +73,7 @@ def _limits(desk: Desk) -> None:
 def _exposure(desk: Desk) -> None:
     pack = desk.pack
     if len(pack.open_position.net):
-        _small(exposure_chart(pack, _BARS, **_NARROW))
+        _small(exposure_chart(pack, _BARS, _HEIGHT, narrow=True))
     elif pack.has_bonds and len(pack.rates.by_tenor):
         _small(bpv_chart(pack.rates, _HEIGHT))
     else:
@@ -88,7 +86,7 @@ def _contributors(desk: Desk) -> None:
         _absent(title, "VaR is not measured.", "pages/rates.py", "See the bonds' sensitivities")
         return
     parts = desk.pack.contributions("position")
-    chart = replace(contributions_chart(parts, _BARS, **_NARROW), title=title)
+    chart = replace(contributions_chart(parts, _BARS, _HEIGHT, narrow=True), title=title)
     details.contributors_chart(chart, parts, "overview.parts", captioned=False)
 
 
@@ -100,7 +98,7 @@ def _change(desk: Desk) -> None:
     elif isinstance(change := attempt(lambda: desk.standing.change_since(previous)), RiskError):
         _absent(title, str(change))
     else:
-        _small(causes_chart(change, **_NARROW))
+        _small(causes_chart(change, _HEIGHT, narrow=True))
 
 
 def _trend(desk: Desk) -> None:

@@ -15,7 +15,7 @@ def causes(change: VarChange) -> dict[str, float]:
 
 def written(change: VarChange) -> list[str]:
     """The causes' amounts, to the same digit as VaR."""
-    return [formats.signed(amount, [change.after]) for amount in causes(change).values()]
+    return [formats.signed(amount, change.after) for amount in causes(change).values()]
 
 
 def change_sentence(change: VarChange, subject: str = "VaR") -> str:

@@ -88,6 +88,10 @@ def has_digit(cell: str) -> bool:
     return any(map(str.isdigit, cell))
 
 
+def has_nonzero_digit(cell: str) -> bool:
+    return not set("123456789").isdisjoint(cell)
+
+
 def quoted(cell: str) -> str:
     """A cell as a message shows it."""
     text = " ".join(clean(cell).split())

@@ -6,7 +6,7 @@ import numpy as np
 
 from risk_engine.errors import AmbiguityError, Question, list_some
 from risk_engine.files.cells.numbers import spell
-from risk_engine.files.cells.text import each, fold, where
+from risk_engine.files.cells.text import each, fold, has_nonzero_digit, where
 from risk_engine.files.positions.amounts import Amounts
 from risk_engine.files.positions.kinds import Kinds
 from risk_engine.files.positions.words import known, words_of
@@ -52,9 +52,7 @@ def to_face_values(table: Table, kinds: Kinds, amounts: Amounts) -> None:
 def terms_of(table: Table, kinds: Kinds) -> dict[str, np.ndarray]:
     bonds, floaters = kinds.are(*BOND_TYPES), kinds.are("floater")
     table.flag(
-        ~bonds
-        & kinds.are("cash")
-        & where(table.raw("coupon"), lambda cell: set(cell) & set("123456789")),
+        ~bonds & kinds.are("cash") & where(table.raw("coupon"), has_nonzero_digit),
         "coupon",
         "Only a bond or a floater has a coupon. Give the row that type and a maturity, or remove "
         "it.",
@@ -113,11 +111,7 @@ def _frequencies(table: Table, kinds: Kinds, bonds: Bools) -> Floats:
         "The frequency is 1, 2, 3, 4, 6 or 12 payments a year. For a deposit that pays at its end, "
         "leave it empty and give its start date.",
     )
-    assumed = (
-        bonds
-        & (cells == "")
-        & where(table.raw("coupon"), lambda cell: set(cell) & set("123456789"))
-    )
+    assumed = bonds & (cells == "") & where(table.raw("coupon"), has_nonzero_digit)
     placed = assumed & (table.text("start") == "")
     placed &= where(
         np.where(placed, table.text("id"), ""), lambda text: words_of(text) & known("either_way")

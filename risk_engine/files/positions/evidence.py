@@ -8,7 +8,15 @@ import numpy as np
 from risk_engine.errors import Question, list_some
 from risk_engine.files.cells.currencies import WIDELY_QUOTED, pair_of
 from risk_engine.files.cells.numbers import is_number
-from risk_engine.files.cells.text import Cells, each, fold, has_digit, quoted, where
+from risk_engine.files.cells.text import (
+    Cells,
+    each,
+    fold,
+    has_digit,
+    has_nonzero_digit,
+    quoted,
+    where,
+)
 from risk_engine.files.positions.kinds import words_in
 from risk_engine.files.positions.sides import SIDES
 from risk_engine.files.positions.words import UNKNOWN, kind_of, known, phrase, words_of
@@ -173,7 +181,7 @@ def drop_unmodelled(table: Table) -> None:
     plain = np.zeros(len(table), dtype=bool)
     for place in table.unread():
         if phrase("bond_heading").fullmatch(fold(table.headings[place])):
-            plain |= where(table.raw(place), lambda cell: set(cell) & set("123456789"))
+            plain |= where(table.raw(place), has_nonzero_digit)
     if any(_opens_with_unmodelled(text) for text in surroundings(table, headings=False)):
         plain |= (table.raw("section") == "") & (table.raw("type") == "")
     doubtful: list[tuple[str, Bools]] = []

@@ -1,12 +1,11 @@
 """`vardesk report` writes the committee's report; `vardesk workspace` saves its inputs."""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from risk_engine.committee.pack import Pack
-from risk_engine.desk.report_choices import SECTIONS, ReportChoices
+from risk_engine.desk.report_choices import SECTIONS
 from risk_engine.errors import RiskError
 from risk_engine.inputs.workspace import Workspace
 from risk_engine.store.workspace_file import fingerprint, workspace_bytes
@@ -64,14 +63,9 @@ def run_report(options: argparse.Namespace) -> int:
     if bool(options.desk) == bool(options.positions):
         raise RiskError("Give either POSITIONS, or --desk NAME for a day that is recorded.")
     brief = _of_desk(options) if options.desk else _of_files(options)
-    switched = dict(brief.choices.switched) | dict.fromkeys(options.with_sections, True)
-    switched |= dict.fromkeys(options.without_sections, False)
-    brief = replace(
-        brief,
-        organisation=options.organisation or brief.organisation,
-        kind=options.kind or brief.kind,
-        choices=ReportChoices(options.since, tuple(switched.items())),
-    )
+    sections = dict.fromkeys(options.with_sections, True)
+    sections |= dict.fromkeys(options.without_sections, False)
+    brief = brief.asked_for(options.organisation, options.kind, options.since, sections)
     pack, workspace, report = brief.pack, brief.pack.workspace, compose(brief)
     options.out.write_bytes(render(report, suffix))
     warnings = [*report.warnings, *(use_sentence(use) for use in pack.limits if use.status != "ok")]

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from risk_engine.committee.pack import Pack, limit_warnings
+from risk_engine.committee.rate_risk import curves_of
 from risk_engine.measures.contributions import GROUPINGS, contributions
 from risk_engine.measures.risk_types import var_by_risk_type
 from risk_engine.measures.var import Comparison, measure
@@ -43,7 +44,7 @@ def run(options: argparse.Namespace) -> int:
     warnings += band_breaches(pack.outside_bands)
     if pack.has_bonds:
         output.print_notes(
-            curve_source(pack.valuation.market, c) for c in pack.rates.curves.values()
+            curve_source(pack.valuation.market, c) for c in curves_of(pack.valuation).values()
         )
     output.print_warnings(warnings)
     if old := var.age_note(pack.valuation, date.today()):
