@@ -246,3 +246,13 @@ def test_a_first_weeks_axis_is_printed_as_dates(monkeypatch):
     monkeypatch.setattr(Figure, "savefig", read)
     as_png(figure, 6, 2)
     assert labels == ["2026-10-19", "2026-10-20", "2026-10-21"]
+
+
+def test_page_one_drops_advice_about_curves_and_cuts_no_other_warning(vardesk, tmp_path):
+    file, out = tmp_path / "FX Add on.csv", tmp_path / "r.pdf"
+    rows = ["type,currency,amount,maturity,coupon,price", "bond,EUR,900,2030-01-25,3%,99"]
+    file.write_text("\n".join([*rows, "cash,USD,lots,,,"]))
+    vardesk("report", file, "--leave-out-bad-rows", "--out", out)
+    first, *later = (words(page.extract_text()) for page in PdfReader(out).pages)
+    assert ["rows of FX Add on.csv" in first, "not riskless" in first] == [True, True]
+    assert ["Add a file" in first, "Add a file" in " ".join(later)] == [False, True]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from risk_engine.committee.pack import Pack, attempt
 from risk_engine.errors import RiskError
+from risk_engine.pricing.builder import LEAVES_OUT_RATES
 from vardesk import formats
 from vardesk.charts.backtest import var_against_loss_chart
 from vardesk.charts.history import risk_over_time_chart
@@ -83,10 +84,14 @@ def _cash_flows(brief: Brief) -> list[Block]:
 
 def _caveats(brief: Brief, warnings: tuple[str, ...]) -> list[Block]:
     pack = brief.pack
-    # What to add is advice for the analyst, and stays in the appendix.
-    told = [*_unofficial(brief), *(w.partition(" Add ")[0] for w in by_gravity(pack.warnings)[0])]
+    told = [*_unofficial(brief), *map(_without_advice, by_gravity(pack.warnings)[0])]
     told += [warning for warning in warnings if warning.endswith("days old.")]
     return [Points(_some(told, _CAVEATS), "Read the figures with this in mind")] * bool(told)
+
+
+def _without_advice(warning: str) -> str:
+    """How to get a curve is for the analyst, and stays in the appendix."""
+    return warning.partition(" Add ")[0] if warning.startswith(LEAVES_OUT_RATES) else warning
 
 
 def _unofficial(brief: Brief) -> list[str]:
